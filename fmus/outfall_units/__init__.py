@@ -1,0 +1,44 @@
+"""The unit library. This index imports no unit, so listing and checking plants stays quick."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from outfall_kit.language import Unit
+
+
+@dataclass(frozen=True)
+class UnitType:
+    """A function of this package that defines a unit, and the whole numbers that shape it."""
+
+    module: str
+    summary: str
+    structure: dict[str, range] = field(default_factory=dict)
+
+
+LIBRARY = {
+    "influent": UnitType("influent", "Wastewater from a table, interpolated linearly"),
+    "mixer": UnitType("mixer", "Joins streams", {"inlets": range(2, 21)}),
+    "splitter": UnitType("splitter", "Takes a set flow out of a stream"),
+    "pump": UnitType("pump", "Sets a flow and reports the power that it takes"),
+    "tank": UnitType("tank", "Completely mixed activated-sludge tank with ASM1 biology"),
+    "takacs_settler": UnitType(
+        "takacs_settler", "Layered secondary settler", {"layers": range(3, 51), "feed_layer": range(1, 51)}
+    ),
+    "effluent": UnitType("effluent", "The discharge: analyses and flow-weighted means"),
+    "sludge_disposal": UnitType("sludge_disposal", "Where waste sludge leaves the plant"),
+    "criteria_2008": UnitType("criteria", "BSM1 criteria of 2008: EQ, energies, sludge and OCI"),
+    "criteria_2002": UnitType("criteria", "COST criteria of 2002 and the Total Cost Index"),
+    "mass_balance": UnitType("mass_balance", "Plant-wide balances of COD and nitrogen"),
+    "cost_accumulator": UnitType("cost_accumulator", "Running cost, NPV and annual worth, from a price book"),
+}
+
+
+def define(name: str, **structure: Any) -> Unit:
+    """The equations of a library unit."""
+    module = import_module(f"{__name__}.{LIBRARY[name].module}")
+    unit: Unit = getattr(module, name)(**structure)
+    return unit

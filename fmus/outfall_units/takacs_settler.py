@@ -1,0 +1,111 @@
+"""Layered secondary settler with Takács' settling velocity, as in BSM1 (Alex et al. 2008).
+
+Layers count from the top, and nothing reacts. A layer holds total solids and each soluble. An
+outlet's particulates have the make-up that the feed has at that instant, so solids and COD are
+conserved but nitrogen is not quite; `N_lost` measures by how much.
+"""
+
+from itertools import pairwise
+
+from outfall_kit.biology.asm1 import ASM1
+from outfall_kit.biology.petersen import Biology
+from outfall_kit.errors import InputError
+from outfall_kit.language import Component, Expr, Group, Unit, Window, clip, exp, minimum, ratio
+from outfall_units.reporting import FLOW_ROUNDING, GRAMS_PER_KG, carried, report_balance, report_solids_held
+
+SOLIDS = Component("TSS", "g/m3", "Total suspended solids")
+# Departure from the benchmark, which switches the flux at X_t exactly. A rising blanket can stick
+# on that switch, which no error-controlled solver gets past, so it is spread over this share of X_t.
+THRESHOLD_WIDTH = 1e-3
+
+
+def takacs_settler(layers: int = 10, feed_layer: int = 5, biology: Biology = ASM1) -> Unit:
+    if feed_layer > layers:
+        raise InputError(f"feed_layer is {feed_layer}, but there are only {layers} layers. Lower it.")
+    unit = Unit("takacs_settler", __doc__)
+    inlet = unit.inlet("inlet", biology.stream, biology.mixed_liquor)
+    Q_u = unit.input("sludge_flow", 18831, "m3/d", "Underflow: return and waste sludge together", at_least=0)
+    A = unit.parameter("area", 1500, "m2", "Surface area", above=0, source="BSM1", total="settler_area")
+    H = unit.parameter("height", 4, "m", "Depth", above=0, source="BSM1")
+    p = unit.parameters(biology.composition_parameters)
+
+    X_f = unit.let("X_f", biology.solids(inlet))
+    feed = inlet.replacing({"TSS": X_f})
+    solubles = [c for c in biology.stream.components if not c.particulate]
+    layer = [_layer(unit, j, j < feed_layer, solubles, biology) for j in range(1, layers + 1)]
+
+    Q_e = inlet.Q - Q_u
+    up, down, z = unit.let("v_up", Q_e / A), unit.let("v_down", Q_u / A), H / layers
+    fed = feed_layer - 1
+    for j, here in enumerate(layer):
+        for i, y in here.items():
+            if j < fed:
+                bulk = up * (layer[j + 1][i] - y)
+            elif j == fed:
+                bulk = (up + down) * (feed[i] - y)
+            else:
+                bulk = down * (layer[j - 1][i] - y)
+            unit.der[y] = bulk / z
+
+    X = [here.TSS for here in layer]
+    for (above, below), flux in zip(pairwise(X), _settling_fluxes(unit, X, X_f, fed), strict=True):
+        unit.der[above] -= flux / z
+        unit.der[below] += flux / z
+
+    def concentrations(held: Group) -> Group:
+        return Group({i: held[i] if i in held else inlet[i] * ratio(held.TSS, X_f) for i in biology.stream.names})
+
+    overflow = unit.outlet("overflow", biology.stream, {"Q": Q_e, **concentrations(layer[0])})
+    underflow = unit.outlet("underflow", biology.stream, {"Q": Q_u, **concentrations(layer[-1])})
+    unit.check(
+        Q_u <= inlet.Q + FLOW_ROUNDING,
+        "sludge_flow asks for {sludge_flow} m3/d, but inlet.Q brings only {inlet.Q} m3/d. "
+        "Waste less sludge than the plant receives water.",
+    )
+
+    stock = Group({i: unit.let(f"held.{i}", A * z * sum(here[i] for here in layer)) for i in layer[0]})
+    report_solids_held(unit, stock.TSS)
+    held = report_balance(unit, "held", concentrations(stock), biology, p)
+    entering, *leaving = (biology.content("N", carried(s.Q, s), p) for s in (inlet, overflow, underflow))
+    lost = Window(unit, whole_run=True).total("N", (entering - sum(leaving)) / GRAMS_PER_KG, "kg", -held.N)
+    unit.output("N_lost", lost, "kg", "Nitrogen unaccounted for", total="settler_N_lost", recorded=False)
+    return unit
+
+
+def _layer(unit: Unit, number: int, clear: bool, solubles: list[Component], biology: Biology) -> Group:
+    start = {**biology.mixed_liquor, "TSS": 20 if clear else 400}
+    return Group(
+        (
+            c.name,
+            unit.state(
+                f"layer{number}.{c.name}", start[c.name], c.unit, c.description, recorded=c is SOLIDS
+            ),
+        )
+        for c in (SOLIDS, *solubles)
+    )
+
+
+def _settling_fluxes(unit: Unit, X: list[Expr], X_f: Expr, fed: int) -> list[Expr]:
+    """The solids that settle from each layer into the next, in g/(m2.d)."""
+    v0 = unit.parameter("v0", 474, "m/d", "Vesilind settling velocity", at_least=0, source="BSM1")
+    v0_max = unit.parameter("v0_max", 250, "m/d", "Largest settling velocity", at_least=0, source="BSM1")
+    r_h = unit.parameter("r_h", 0.000576, "m3/g", "Hindered settling", at_least=0, source="BSM1")
+    r_p = unit.parameter("r_p", 0.00286, "m3/g", "Flocculent settling", at_least=0, source="BSM1")
+    f_ns = unit.parameter("f_ns", 0.00228, "1", "Non-settleable share", at_least=0, at_most=1, source="BSM1")
+    X_t = unit.parameter("X_t", 3000, "g/m3", "Solids that hinder the layer above", above=0, source="BSM1")
+
+    J = []
+    for number, solids in enumerate(X, start=1):
+        x = solids - f_ns * X_f
+        v_s = clip(v0 * (exp(-r_h * x) - exp(-r_p * x)), 0, v0_max)
+        J.append(unit.let(f"J{number}", v_s * solids))
+
+    fluxes = []
+    for j in range(len(X) - 1):
+        # At steady state these tie. Taking the upper layer's then keeps the Jacobian stable.
+        flux = minimum(J[j], J[j + 1])
+        if j < fed:
+            hindered = clip((X[j + 1] / X_t - 1) / THRESHOLD_WIDTH, 0, 1)
+            flux = J[j] + hindered * (flux - J[j])
+        fluxes.append(unit.let(f"flux{j + 1}", flux))
+    return fluxes

@@ -1,0 +1,1 @@
+"""Biological models as data."""

@@ -1,0 +1,1 @@
+"""From a unit to C, Python, a model description and an FMU."""

@@ -1,0 +1,1 @@
+"""Code that travels inside FMUs: the C runtime and the pythonfmu slave."""

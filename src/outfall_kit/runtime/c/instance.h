@@ -1,0 +1,71 @@
+/* One instance of the unit. Arrays have a spare entry, since C has no empty ones. */
+
+/* Bits, so that a function can name all the modes that allow it. */
+enum {
+    INSTANTIATED = 1,
+    INITIALISING = 2,
+    STEPPING = 4,
+    EVENT = 8,
+    CONTINUOUS = 16,
+    TERMINATED = 32,
+    FAILED = 64,
+    RUNNING = STEPPING | EVENT | CONTINUOUS,
+    ANY_MODE = 127
+};
+
+/* All that a saved FMU state holds. It has no pointers, so its bytes are its serial form. */
+typedef struct {
+    char guid[sizeof MODEL_GUID];
+    int mode;
+    double v[N_VALUES];
+    double start_time, time, stop_time; /* the host's seconds; v[TIME] is days since the start */
+    double tolerance;
+    double step; /* the solver's next, in days; 0 before the first */
+
+    /* Inputs follow a parabola through a step: value at its start, then derivatives per day. */
+    double input_day, input_value[N_INPUTS + 1], input_slope[N_INPUTS + 1], input_curvature[N_INPUTS + 1];
+    int inputs_move;
+
+    double sampled_start[N_SAMPLED + 1], ticks[N_CLOCKS + 1];
+    int warned[N_CHECKS + 1];
+    int advanced; /* whether time has moved since the start */
+    int constants_stale, outputs_stale;
+} State;
+
+typedef struct {
+    double *rows;
+    size_t n_rows, row;
+} Table;
+
+enum { N_STAGES = 6, LONGEST_MESSAGE = 1023 };
+
+typedef struct {
+    State s;
+    fmi2Type type;
+    char *name;
+    fmi2CallbackLogger logger;
+    fmi2ComponentEnvironment environment;
+    Table tables[N_TABLES + 1];
+
+    char message[LONGEST_MESSAGE + 1];
+    size_t message_length;
+
+    /* Scratch space. */
+    double y[N_STATES + 1], rates[N_STATES + 1], rates_in_time[N_STATES + 1], row[N_STATES + 1];
+    double stages[N_STAGES][N_STATES + 1];
+    double jacobian[N_ENTRIES + 1], lu[N_ENTRIES + 1];
+    double checked[N_CHECKS + N_QUOTED + 1];
+    double clock_times[2 * N_CLOCKS + 1], sampled[N_SAMPLED + 1];
+    double seed[N_STATES + N_INPUTS + 1], tangent[N_OUTPUTS + N_STATES + 1];
+} Instance;
+
+static void reset_state(State *s) {
+    memset(s, 0, sizeof *s);
+    memcpy(s->guid, MODEL_GUID, sizeof s->guid);
+    s->mode = INSTANTIATED;
+    for (int i = 0; i < N_VARIABLES; i++) s->v[i] = variables[i].start;
+    memcpy(s->sampled_start, s->v + FIRST_SAMPLED, N_SAMPLED * sizeof(double));
+    s->stop_time = DBL_MAX;
+    s->tolerance = 1e-6;
+    s->constants_stale = s->outputs_stale = 1;
+}

@@ -1,0 +1,52 @@
+/* What a generated unit and the runtime share. The unit defines the N_ sizes first, and then:
+
+   model_constants    stores what depends on the parameters only
+   model_outputs      stores the outputs
+   model_rates        the states' rates of change, per day
+   model_jacobian     the nonzero d(rate)/d(state), at their places in the LU pattern
+   model_checks       1 or 0 for each check (1 is failed), then the values that the messages quote
+   model_clock_times  each clock's first tick and period, in days
+   model_tick         the new sampled states, for the clocks that are due
+   model_tangent      the change of outputs, then of rates, along a seed of states and inputs
+
+   All of it is static, so that several units can be linked into one program. */
+
+#include <float.h>
+#include <math.h>
+#include <stddef.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "fmi2Functions.h"
+
+#define SECONDS_PER_DAY 86400.0
+
+/* Places in the value array. Up to TIME they are value references too; derivatives' follow. */
+enum {
+    FIRST_INPUT = N_STATES,
+    FIRST_PARAMETER = FIRST_INPUT + N_INPUTS,
+    FIRST_SAMPLED = FIRST_PARAMETER + N_PARAMETERS,
+    FIRST_OUTPUT = FIRST_SAMPLED + N_SAMPLED,
+    N_VARIABLES = FIRST_OUTPUT + N_OUTPUTS,
+    TIME = N_VARIABLES
+};
+
+typedef struct {
+    const char *name, *bounds;
+    double start, nominal, low, high;
+} Variable;
+
+typedef struct {
+    int fatal, n_quoted;
+} Check;
+
+typedef struct {
+    const char *file;
+    int first_value, n_columns;
+} TableLayout;
+
+static inline double least(double a, double b) { return b < a ? b : a; }
+static inline double greatest(double a, double b) { return b > a ? b : a; }
+static inline double square(double a) { return a * a; }
+static inline int is_finite(double a) { return fabs(a) <= DBL_MAX; }
