@@ -1,1 +1,40 @@
+"""Simulate a wastewater plant as coupled FMUs and price it over its life.
 
+    result = outfall.load("bsm1").run(influent="dryinfluent.ascii")
+    result.summary["cost"]["npv"]
+
+The names in `__all__` are the public interface. The modules behind them are not.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from outfall_kit.errors import InputError, OutfallError, SimulationError
+
+if TYPE_CHECKING:
+    from outfall.builtin import catalogue, init
+    from outfall.fmus.standalone import build
+    from outfall.plant import Plant, load
+    from outfall.results.result import Result
+
+__all__ = ["InputError", "OutfallError", "Plant", "Result", "SimulationError", "build", "catalogue", "init", "load"]
+
+# Imported on first use, so that `outfall --help` does not wait for numpy.
+_HOMES = {
+    "Plant": "plant",
+    "load": "plant",
+    "Result": "results.result",
+    "build": "fmus.standalone",
+    "catalogue": "builtin",
+    "init": "builtin",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'outfall' has no attribute '{name}'")
+    return getattr(import_module(f"outfall.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,61 @@
+"""Reading and writing users' files, with errors that say what to do."""
+
+import codecs
+import os
+import uuid
+from pathlib import Path
+
+from outfall_kit.errors import InputError
+
+PathLike = str | os.PathLike[str]
+MEGABYTE = 1_000_000
+
+
+def read_text(path: Path, most_megabytes: int) -> str:
+    """Text in UTF-8, UTF-16 or Windows' Western code page, with any line ends made '\\n'."""
+    try:
+        with path.open("rb") as file:
+            content = file.read(most_megabytes * MEGABYTE + 1)
+    except FileNotFoundError:
+        raise InputError(f"{path}: there is no such file. Check the name and the folder.") from None
+    except (OSError, ValueError) as error:
+        raise InputError(f"{path}: it cannot be read ({_reason(error)}). Name a readable file.") from None
+    if len(content) > most_megabytes * MEGABYTE:
+        raise InputError(f"{path}: it is larger than {most_megabytes} MB, the limit for this kind of file.")
+    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        text = content.decode("utf-16", errors="replace")
+    else:
+        try:
+            text = content.decode("utf-8-sig")
+        except UnicodeDecodeError:
+            text = content.decode("cp1252", errors="replace")
+    if "\0" in text:
+        raise InputError(f"{path}: it is not a text file. Save it as text or CSV, in UTF-8.")
+    return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def make_folder(folder: PathLike) -> Path:
+    try:
+        Path(folder).mkdir(parents=True, exist_ok=True)
+    except (OSError, ValueError) as error:
+        raise InputError(f"{folder}: it cannot be used as a folder ({_reason(error)}). Name another.") from None
+    return Path(folder)
+
+
+def write_whole(path: Path, content: bytes) -> None:
+    """The file is either as it was or complete, whatever interrupts this."""
+    draft = path.with_name(f".{path.name}.{uuid.uuid4().hex[:8]}.part")
+    try:
+        try:
+            draft.write_bytes(content)
+            draft.replace(path)
+        finally:
+            draft.unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(
+            f"{path}: it cannot be written ({_reason(error)}). Close it if it is open, or choose another place."
+        ) from None
+
+
+def _reason(error: Exception) -> str:
+    return str(getattr(error, "strerror", None) or error).lower()

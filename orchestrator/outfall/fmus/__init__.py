@@ -1,0 +1,1 @@
+"""Making FMUs, and keeping them."""

@@ -1,0 +1,75 @@
+"""What decides an FMU's contents, as plain data. Numbers that are FMI parameters are no part of it."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+from dataclasses import asdict, dataclass, field
+from functools import cache, cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import outfall_kit
+import outfall_units
+from outfall_kit.economics.price_book import PriceBook
+
+if TYPE_CHECKING:
+    from outfall_kit.language.equations import Equations
+
+
+@cache
+def _source_digest() -> bytes:
+    """Of all the code that shapes an FMU, so that no edit or upgrade meets a stale one."""
+    digest = hashlib.sha256()
+    for file in (outfall_kit.__file__, outfall_units.__file__, __file__):
+        for path in sorted(Path(file).parent.rglob("*")):
+            if path.suffix in (".py", ".h", ".c"):
+                digest.update(path.read_bytes())
+    return digest.digest()
+
+
+def _key(name: str, content: object) -> str:
+    text = json.dumps(content, default=lambda model: model.model_dump())
+    return f"{name}-{hashlib.sha256(_source_digest() + text.encode()).hexdigest()[:16]}"
+
+
+@dataclass(frozen=True)
+class UnitRecipe:
+    name: str
+    structure: dict[str, int | PriceBook] = field(default_factory=dict)
+    # Inputs with more than one source, and how many.
+    terms: dict[str, int] = field(default_factory=dict)
+
+    @cached_property
+    def key(self) -> str:
+        return _key(self.name, asdict(self))
+
+    def equations(self) -> Equations:
+        from outfall_kit.language.composition import with_summed_inputs
+        from outfall_kit.language.equations import Equations
+
+        return with_summed_inputs(Equations.of(outfall_units.define(self.name, **self.structure)), self.terms)
+
+
+@dataclass(frozen=True)
+class FusedRecipe:
+    """A whole plant as one unit."""
+
+    units: dict[str, UnitRecipe]
+    links: dict[str, list[tuple[str, float]]]
+    name: str = "plant"
+
+    @cached_property
+    def key(self) -> str:
+        return _key(self.name, [{name: recipe.key for name, recipe in self.units.items()}, self.links])
+
+    def equations(self) -> Equations:
+        from outfall_kit.language.composition import fuse
+
+        kinds = {recipe.key: recipe for recipe in self.units.values()}
+        defined = {key: recipe.equations() for key, recipe in kinds.items()}
+        units = {name: defined[recipe.key] for name, recipe in self.units.items()}
+        return fuse(self.name, "A whole plant, with its connections substituted.", units, self.links)
+
+
+Recipe = UnitRecipe | FusedRecipe

@@ -1,0 +1,104 @@
+"""Interfaces and unpacked FMUs by recipe. SymPy and the compiler are loaded only for what is not cached."""
+
+from __future__ import annotations
+
+import os
+import sys
+import sysconfig
+from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from functools import cache as remembered
+from pathlib import Path
+from typing import TYPE_CHECKING, Literal, get_args
+from xml.etree.ElementTree import iterparse
+
+from outfall.fmus import cache
+from outfall.fmus.recipes import Recipe
+from outfall.progress import Advance, task
+from outfall_kit.errors import InputError, suggest
+from outfall_kit.interface import Interface
+
+if TYPE_CHECKING:
+    from outfall_kit.export.archive import Files
+    from outfall_kit.language.equations import Equations
+
+Runtime = Literal["native", "python"]
+INTERFACE = "interface.json"
+
+
+@dataclass(frozen=True)
+class Fmu:
+    """An unpacked FMU."""
+
+    folder: Path
+    guid: str
+    interface: Interface
+    runtime: Runtime
+
+
+def check_runtime(runtime: str) -> None:
+    if runtime not in get_args(Runtime):
+        raise InputError(f"'{runtime}' is not a runtime. {suggest(runtime, get_args(Runtime))}")
+
+
+def interface_of(recipe: Recipe) -> Interface:
+    entry = cache.find(recipe.key) or cache.store(
+        recipe.key, {INTERFACE: recipe.equations().interface.to_json().encode()}
+    )
+    return _read_interface(entry)
+
+
+def fmus_of(orders: Sequence[tuple[Recipe, Runtime]], *, progress: bool) -> list[Fmu]:
+    """One FMU for each order, from the cache or newly built."""
+    keys = [f"{recipe.key}-{runtime}-{sysconfig.get_platform()}" for recipe, runtime in orders]
+    entries = {key: cache.find(key) for key in keys}
+    missing = {key: order for key, order in zip(keys, orders, strict=True) if not entries[key]}
+    if missing:
+        if any(runtime == "python" for _, runtime in missing.values()) and sys.platform == "darwin":
+            raise InputError("pythonfmu has no binary for macOS. Use the native runtime.")
+        label = f"Building {len(missing)} FMU{'s' if len(missing) > 1 else ''}, once only"
+        with task(label, 2 * len(missing), shown=progress) as advance:
+            units = [(recipe.equations(), runtime) for recipe, runtime in missing.values()]
+            for key, (equations, _), files in zip(missing, units, make_files(units, advance), strict=True):
+                entries[key] = cache.store(key, files | {INTERFACE: equations.interface.to_json().encode()})
+    folders = [entry for key in keys if (entry := entries[key])]
+    return [
+        Fmu(folder, _read_guid(folder), _read_interface(folder), runtime)
+        for folder, (_, runtime) in zip(folders, orders, strict=True)
+    ]
+
+
+def make_files(units: Sequence[tuple[Equations, Runtime]], advance: Advance) -> Iterator[Files]:
+    """Each unit's FMU. The compiler works while the next is generated; `advance` counts both stages."""
+    from outfall_kit.export.compiler import this_platform
+    from outfall_kit.export.native import native_binary, native_sources
+    from outfall_kit.export.python_fmu import python_files
+
+    pool = ThreadPoolExecutor(os.cpu_count())
+    try:
+        jobs = []
+        for equations, runtime in units:
+            if runtime == "python":
+                jobs.append((python_files(equations), None))
+            else:
+                files = native_sources(equations)
+                compiler_cache = cache.cache_folder() / "compiler"
+                jobs.append((files, pool.submit(native_binary, equations.name, files, this_platform(), compiler_cache)))
+            advance(len(jobs))
+        for done, (files, binary) in enumerate(jobs, start=len(jobs) + 1):
+            yield files | (binary.result() if binary else {})
+            advance(done)
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+@remembered
+def _read_interface(entry: Path) -> Interface:
+    return Interface.from_json((entry / INTERFACE).read_text("utf-8"))
+
+
+def _read_guid(folder: Path) -> str:
+    with (folder / "modelDescription.xml").open("rb") as file:
+        _, root = next(iterparse(file, events=("start",)))
+    return str(root.attrib["guid"])

@@ -1,0 +1,1 @@
+"""Influent series and their files."""

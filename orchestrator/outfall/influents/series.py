@@ -1,0 +1,57 @@
+"""An influent in time: rows that are interpolated linearly."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import NDArray
+
+from outfall_kit.measures import SECONDS_PER_DAY
+from outfall_kit.synthetic_influent import BENCHMARK_MEANS, synthetic_influent
+
+COLUMNS = list(BENCHMARK_MEANS)
+LONGEST_JOIN_DAYS = 15 / 1440
+
+
+@dataclass(frozen=True)
+class Influent:
+    """A row is a day, counted from 0, and the values of `COLUMNS`."""
+
+    name: str
+    rows: NDArray[np.float64]
+    synthetic: bool = False
+    warnings: list[str] = field(default_factory=list)
+
+    @classmethod
+    def built_in(cls) -> Influent:
+        return cls("synthetic fortnight with the benchmark's means", synthetic_influent(), synthetic=True)
+
+    @property
+    def seconds(self) -> float:
+        """To the last row, or to the next whole day if that is within one row of it."""
+        times = np.round(self.rows[-2:, 0] * SECONDS_PER_DAY, 3)
+        whole_day = math.ceil(times[-1] / SECONDS_PER_DAY) * SECONDS_PER_DAY
+        # Times written with few digits make the last gap look a little short.
+        return float(whole_day if whole_day - times[-1] <= 1.1 * (times[-1] - times[0]) else times[-1])
+
+    def mean(self) -> NDArray[np.float64]:
+        """One row: the mean flow, and concentrations weighted by flow."""
+        if len(self.rows) == 1:
+            return self.rows
+        # A row stands for half of the gap on each side. The gap after the last leads round to the first.
+        gaps = np.diff(self.rows[:, 0], append=self.seconds / SECONDS_PER_DAY)
+        weights = gaps + np.roll(gaps, 1)
+        volumes = weights * self.rows[:, 1]
+        concentrations = np.average(self.rows[:, 2:], axis=0, weights=volumes if volumes.any() else weights)
+        return np.array([[0, volumes.sum() / weights.sum(), *concentrations]])
+
+    def followed_by(self, later: Influent) -> NDArray[np.float64]:
+        """The rows of both in turn. The change takes the last 15 minutes of this one, at most."""
+        end, days = self.seconds / SECONDS_PER_DAY, self.rows[:, 0]
+        last_kept = end - min(LONGEST_JOIN_DAYS, days[-1] - days[-2])
+        join = [np.interp(last_kept, days, column) for column in self.rows[:, 1:].T]
+        shifted = later.rows.copy()
+        shifted[:, 0] += end
+        return np.vstack([self.rows[days < last_kept - 1e-9], [last_kept, *join], shifted])

@@ -1,0 +1,87 @@
+"""The steady state of a fused plant.
+
+The plant is run under the constant influent until Newton's method, started from where it has got
+to, lands on a stable state. Newton alone would as gladly find nitrifier washout.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from outfall.fmus.store import Fmu
+from outfall.master.instance import Array, Instance, UnitFailure, running
+from outfall_kit.errors import SimulationError
+from outfall_kit.measures import SECONDS_PER_DAY
+
+# The days after which Newton's method is tried.
+SETTLING_DAYS = (30, 60, 120, 250, 500, 1000, 2000, 4000)
+NEWTON_STEPS = 25
+# Per day, relative to a state's size.
+SETTLED_RATE = 1e-9
+# Per day. Slower growth than this is rounding in a mode that neither grows nor decays.
+STABLE_GROWTH = 1e-7
+
+
+@dataclass(frozen=True)
+class SteadyState:
+    """If the search failed, `states` are the last that it reached and `complaint` says what still moves."""
+
+    states: dict[str, float]
+    complaint: str = ""
+
+
+def find_steady_state(fused: Fmu, values: Mapping[str, float], influent: Array) -> SteadyState:
+    try:
+        with running("", fused, influent) as plant, running("", fused, influent) as probe:
+            for instance in (plant, probe):
+                instance.enter_initialisation(values)
+                instance.exit_initialisation()
+            return _search(plant, _Newton(probe))
+    except UnitFailure as failure:
+        raise SimulationError(f"At day 0, in the search for the steady state: {failure}") from None
+
+
+def _search(plant: Instance, newton: "_Newton") -> SteadyState:
+    day = 0
+    for later in SETTLING_DAYS:
+        plant.step(day * SECONDS_PER_DAY, (later - day) * SECONDS_PER_DAY)
+        day, reached = later, plant.get(newton.names)
+        start = np.array(list(reached.values()))
+        if (root := newton.stable_root(start)) is not None:
+            return SteadyState(dict(zip(newton.names, root.tolist(), strict=True)))
+    moving = newton.names[int(np.argmax(np.abs(newton.relative_rates(start))))]
+    return SteadyState(reached, f"{moving} still moves after {day} days of constant influent")
+
+
+class _Newton:
+    def __init__(self, probe: Instance) -> None:
+        self._probe = probe
+        self.names = [name for name, variable in probe.variables.items() if variable.kind == "state"]
+        self._nominal = np.array([probe.variables[name].nominal for name in self.names])
+        self._states, self._rates = np.zeros((2, len(self.names)))
+        self._set = probe.setter(probe.references(self.names), self._states)
+        self._get = probe.getter(probe.rate_references(self.names), self._rates)
+
+    def relative_rates(self, states: Array) -> Array:
+        """Leaves the probe at `states`."""
+        self._states[:] = states
+        self._probe.accept(self._set())
+        self._probe.accept(self._get())
+        return self._rates * SECONDS_PER_DAY / (self._nominal + np.abs(states))
+
+    def stable_root(self, states: Array) -> Array | None:
+        for _ in range(NEWTON_STEPS):
+            # Rounding just below 0 would hide the growth of an extinct biomass from the Jacobian.
+            states = np.where(np.abs(states) < 1e-13 * self._nominal, 0, states)
+            size, rates = self._nominal + np.abs(states), self.relative_rates(states)
+            jacobian = self._probe.jacobian(self.names) * SECONDS_PER_DAY * size / size[:, None]
+            if not np.isfinite(jacobian).all():
+                return None
+            # Rounding alone leaves a fast state a rate in proportion to its speed.
+            if np.all(np.abs(rates) < SETTLED_RATE + 1e-14 * np.abs(jacobian).sum(axis=1)):
+                return states if np.all(np.linalg.eigvals(jacobian).real < STABLE_GROWTH) else None
+            # The shift keeps a unit with no flow through it from making the matrix singular.
+            change = np.linalg.solve(STABLE_GROWTH * np.eye(len(states)) - jacobian, rates)
+            states = states + size * change / max(1, 2 * np.abs(change).max())
+        return None

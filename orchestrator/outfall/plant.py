@@ -1,0 +1,115 @@
+"""A plant as users hold it: load it, change values, run it."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+from outfall import durations
+from outfall.builtin import locate
+from outfall.documents import Document
+from outfall.files import PathLike
+from outfall.fmus.store import Runtime, check_runtime
+from outfall.influents.reader import read_influent
+from outfall.influents.series import Influent
+from outfall.master.simulation import Protocol, simulate, solve_steady
+from outfall.plants.assembly import assemble
+from outfall.plants.flowsheet import Flowsheet
+from outfall.plants.plant_file import PlantFile
+from outfall.plants.prices import load_prices
+from outfall.results.result import Result
+from outfall.results.summary import run_summary, steady_summary
+from outfall_kit.economics.price_book import PriceBook
+from outfall_kit.errors import InputError
+from outfall_kit.measures import SECONDS_PER_DAY
+
+Changes = Mapping[str, float | str]
+
+
+def load(plant: PathLike, *, set: Changes | None = None, prices: PathLike | None = None) -> Plant:
+    """Read and check a built-in plant or a plant file.
+
+    `set` changes values, as in {"tank3.kla": 200}. `prices` replaces the plant's price book.
+    """
+    document = Document.read(*locate("plants", plant))
+    return Plant(replace(document, path=document.path.absolute()), set or {}, None if prices is None else load_prices(prices))
+
+
+class Plant:
+    """A checked plant, from `outfall.load`. It never changes; `with_values` makes another."""
+
+    def __init__(self, document: Document, changes: Changes, book: tuple[PriceBook, str] | None) -> None:
+        self._document, self._changes, self._book = document, dict(changes), book
+        self._file = document.parse(PlantFile)
+        in_use = book or load_prices(self._file.run.prices, document.path.parent)
+        self._flowsheet = assemble(document, self._file, changes, *in_use, own_book=book is None)
+
+    def __repr__(self) -> str:
+        return f"<Plant {self._document.label}>"
+
+    def with_values(self, values: Changes) -> Plant:
+        """The same plant with other values, by `unit.parameter`."""
+        return Plant(self._document, {**self._changes, **values}, self._book)
+
+    def steady(
+        self, influent: PathLike | None = None, *, prices: PathLike | None = None, progress: bool = False
+    ) -> Result:
+        """The stable steady state under the flow-weighted mean of the influent."""
+        sheet = self._sheet(prices)
+        feed = self._influent(influent, self._file.run.influent) or Influent.built_in()
+        outcome = solve_steady(sheet, feed, progress=progress)
+        return Result(steady_summary(self._document.label, sheet, feed, outcome), outcome)
+
+    def run(
+        self,
+        influent: PathLike | None = None,
+        *,
+        warmup: PathLike | None = None,
+        step: str | None = None,
+        evaluate_last: str | None = None,
+        fused: bool = False,
+        runtime: Runtime = "native",
+        prices: PathLike | None = None,
+        progress: bool = False,
+    ) -> Result:
+        """Run from the steady state through the warm-up and the influent. None means as the file says."""
+        check_runtime(runtime)
+        sheet, defaults = self._sheet(prices), self._file.run
+        feed = self._influent(influent, defaults.influent) or Influent.built_in()
+        before = self._influent(warmup, defaults.warmup)
+        for series in (feed, before):
+            if series and len(series.rows) < 2:
+                raise InputError(f"{series.name} has one row, so it lasts no time. Add rows, or use `steady`.")
+        evaluated, warnings = self._window(evaluate_last, feed)
+        protocol = Protocol(
+            influent=feed,
+            warmup=before,
+            step=durations.seconds(defaults.step if step is None else step),
+            evaluated=evaluated,
+            interpolation=defaults.interpolation,
+            from_steady_state=defaults.start == "steady",
+            fused=fused,
+            runtime=runtime,
+        )
+        outcome = simulate(sheet, protocol, progress=progress)
+        outcome.warnings.extend(warnings)
+        return Result(run_summary(self._document.label, sheet, protocol, outcome), outcome)
+
+    def _window(self, asked: str | None, influent: Influent) -> tuple[float, list[str]]:
+        text = self._file.run.evaluate_last if asked is None else asked
+        length = influent.seconds if text is None else durations.seconds(text)
+        if length <= influent.seconds:
+            return length, []
+        fact = f"{influent.name} lasts {influent.seconds / SECONDS_PER_DAY:g} days, less than the {text} to evaluate"
+        if asked is not None:
+            raise InputError(f"{fact}. Evaluate less, or give a longer influent.")
+        return influent.seconds, [f"{fact}, so all of it was evaluated."]
+
+    def _influent(self, given: PathLike | None, in_file: str | None) -> Influent | None:
+        if given is not None:
+            return read_influent(given)
+        return None if in_file is None else read_influent(self._document.path.parent / in_file)
+
+    def _sheet(self, prices: PathLike | None) -> Flowsheet:
+        plant = self if prices is None else Plant(self._document, self._changes, load_prices(prices))
+        return plant._flowsheet

@@ -1,0 +1,1 @@
+"""What a run gives back: summary, time series, files and text."""

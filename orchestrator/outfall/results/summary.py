@@ -1,0 +1,125 @@
+"""The summary of a run or a steady state. docs/results.md lists its keys."""
+
+import math
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+
+from outfall.influents.series import Influent
+from outfall.master.simulation import Outcome, Protocol
+from outfall.plants.flowsheet import METERS, Flowsheet, unit_of
+from outfall_kit.errors import SimulationError
+from outfall_kit.measures import SECONDS_PER_DAY
+
+FORMAT = 1
+BALANCE_TOLERANCE = 1e-3
+SAMPLES_PER_DAY = 96
+PERCENTILES_OF = ("S_NH", "TN", "TSS")
+
+Summary = dict[str, Any]
+
+
+def steady_summary(plant: str, sheet: Flowsheet, influent: Influent, outcome: Outcome) -> Summary:
+    shown = {
+        name: outcome.final[name]
+        for name, variable in sheet.variables.items()
+        if unit_of(name) not in METERS and variable.kind not in ("integral", "sampled") and name in outcome.final
+    }
+    return _common(plant, sheet, [influent], outcome) | {"units": _nested(shown)}
+
+
+def run_summary(plant: str, sheet: Flowsheet, protocol: Protocol, outcome: Outcome) -> Summary:
+    influents = [protocol.influent, *filter(None, [protocol.warmup])]
+    summary = _common(plant, sheet, influents, outcome)
+    summary["effluent"] |= _compliance(sheet, protocol, outcome)
+    summary["run"] = {
+        "warmup": protocol.warmup.name if protocol.warmup else None,
+        "days": protocol.influent.seconds / SECONDS_PER_DAY,
+        "evaluated_days": protocol.evaluated / SECONDS_PER_DAY,
+        "step_seconds": protocol.step,
+        "interpolation": protocol.interpolation,
+        "fused": protocol.fused,
+        "runtime": protocol.runtime,
+    }
+    return summary
+
+
+def _common(plant: str, sheet: Flowsheet, influents: list[Influent], outcome: Outcome) -> Summary:
+    for name, value in outcome.final.items():
+        if not math.isfinite(value):
+            raise SimulationError(f"At the end of the run: {name} is no finite number. Check the unit's parameters.")
+
+    def outputs(unit: str) -> Summary:
+        names = [n for n, variable in sheet.variables.items() if unit_of(n) == unit and variable.kind == "output"]
+        return _nested({name.partition(".")[2]: outcome.final[name] for name in names})
+
+    cost = {"items": {}, **outputs("cost")} | {
+        "currency": sheet.book.currency,
+        "year": sheet.book.year,
+        "price_book": sheet.book_name,
+        "interest_rate": outcome.final["cost.interest_rate"],
+        "lifetime": outcome.final["cost.lifetime"],
+    }
+    balance = outputs("balance")
+    warnings = [*sheet.warnings, *(text for i in influents for text in i.warnings), *outcome.warnings]
+    return {
+        "format": FORMAT,
+        "plant": plant,
+        "influent": {"name": influents[0].name, "synthetic": influents[0].synthetic},
+        "effluent": {"mean": outputs(sheet.only("effluent"))["mean"]},
+        "criteria": outputs("criteria"),
+        "criteria_2002": outputs("criteria_2002"),
+        "cost": cost,
+        "balance": balance,
+        "assumptions": list(sheet.assumptions),
+        "warnings": list(dict.fromkeys([*warnings, *_balance_warnings(balance)])),
+    }
+
+
+def _balance_warnings(balance: Mapping[str, float]) -> Iterator[str]:
+    unexplained = {"COD": balance["COD"], "nitrogen": balance["N"] - balance["N_settler"]}
+    for name, share in unexplained.items():
+        if abs(share) > BALANCE_TOLERANCE:
+            yield (
+                f"The {name} balance is off by {100 * share:.2g} % of the inflow. Use a shorter step, "
+                "and give all units the same i_XB and i_XP."
+            )
+    if abs(balance["N"]) > BALANCE_TOLERANCE >= abs(unexplained["nitrogen"]):
+        yield (
+            f"The nitrogen balance is off by {100 * balance['N']:.2g} % of the inflow, because the settler model "
+            "conserves solids but not the nitrogen in them."
+        )
+
+
+def _compliance(sheet: Flowsheet, protocol: Protocol, outcome: Outcome) -> Summary:
+    """As the benchmark counts them: on samples 15 minutes apart, each standing for the time to the next."""
+    length = protocol.evaluated / SECONDS_PER_DAY
+    count = max(1, round(length * SAMPLES_PER_DAY))
+    days = outcome.days[-1] - length + np.arange(count) * length / count
+
+    def samples(name: str) -> Any:
+        return np.interp(days, outcome.days, outcome.series[:, outcome.names.index(f"{sheet.only('effluent')}.{name}")])
+
+    violations = {}
+    for name, limit in sheet.limits.items():
+        above = samples(name) > limit
+        violations[name] = {
+            "limit": limit,
+            "days": float(above.mean() * length),
+            "percent": float(above.mean() * 100),
+            "count": int(np.sum(np.diff(above.astype(int), prepend=0) == 1)),
+        }
+    p95 = {name: float(np.percentile(samples(name), 95, method="hazen")) for name in PERCENTILES_OF}
+    return {"p95": p95, "violations": violations}
+
+
+def _nested(flat: Mapping[str, float]) -> Summary:
+    tree: Summary = {}
+    for name, value in flat.items():
+        *groups, leaf = name.split(".")
+        branch = tree
+        for group in groups:
+            branch = branch.setdefault(group, {})
+        branch[leaf] = value
+    return tree
