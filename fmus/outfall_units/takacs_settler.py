@@ -94,16 +94,17 @@ def _settling_fluxes(unit: Unit, X: list[Expr], X_f: Expr, fed: int) -> list[Exp
     f_ns = unit.parameter("f_ns", 0.00228, "1", "Non-settleable share", at_least=0, at_most=1, source="BSM1")
     X_t = unit.parameter("X_t", 3000, "g/m3", "Solids that hinder the layer above", above=0, source="BSM1")
 
-    J = []
+    J, dJ_dX = [], []
     for number, solids in enumerate(X, start=1):
         x = solids - f_ns * X_f
         v_s = clip(v0 * (exp(-r_h * x) - exp(-r_p * x)), 0, v0_max)
         J.append(unit.let(f"J{number}", v_s * solids))
+        dJ_dX.append((v_s * solids).diff(solids))
 
     fluxes = []
     for j in range(len(X) - 1):
-        # At steady state these tie. Taking the upper layer's then keeps the Jacobian stable.
-        flux = minimum(J[j], J[j + 1])
+        # At steady state these tie. Only the layer that waves come from then gives a stable Jacobian.
+        flux = minimum(J[j], J[j + 1], prefer=dJ_dX[j])
         if j < fed:
             hindered = clip((X[j + 1] / X_t - 1) / THRESHOLD_WIDTH, 0, 1)
             flux = J[j] + hindered * (flux - J[j])

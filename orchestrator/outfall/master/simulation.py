@@ -113,7 +113,7 @@ def simulate(sheet: Flowsheet, protocol: Protocol, *, progress: bool) -> Outcome
         stepper = Stepper(units, {} if protocol.fused else sheet.connections, names, protocol.interpolation)
         try:
             stepper.initialise(values)
-            days, series = _step_through(stepper, names, protocol, steps, progress)
+            days, series = _step_through(stepper, names, protocol, steps, _kinks(rows[:, 0], protocol.step), progress)
             final = values | {name: value for unit in units for name, value in unit.get(unit.variables).items()}
         except UnitFailure as failure:
             raise SimulationError(f"At {protocol.name_day(failure.day)}: {failure}") from None
@@ -126,7 +126,13 @@ def _recorded(sheet: Flowsheet) -> list[str]:
     return [name for name, v in sheet.variables.items() if v.recorded and v.kind in ("state", "output")]
 
 
-def _step_through(stepper: Stepper, names: list[str], protocol: Protocol, steps: int, progress: bool) -> tuple[Array, Array]:
+def _kinks(days: Array, step: float) -> set[int]:
+    """The steps that start on a row of the influent, two or more steps after the row before."""
+    points = np.round(days * SECONDS_PER_DAY / step, 6)
+    return set(points[1:][(points[1:] % 1 == 0) & (np.diff(points) >= 2)].astype(int).tolist())
+
+
+def _step_through(stepper: Stepper, names: list[str], protocol: Protocol, steps: int, kinks: set[int], progress: bool) -> tuple[Array, Array]:
     """Time is a count of steps, so it does not drift. The warm-up is not recorded."""
     step, end = protocol.step, protocol.end
     first = min(steps, math.ceil(protocol.warmup_seconds / step - 1e-9))
@@ -138,8 +144,8 @@ def _step_through(stepper: Stepper, names: list[str], protocol: Protocol, steps:
         for row, point in zip(series, points, strict=True):
             while taken < point:
                 start = taken * step
+                stepper.step(start, step if taken + 1 < steps else end - start, at_kink=taken in kinks)
                 taken += 1
-                stepper.step(start, step if taken < steps else end - start)
                 if taken % STEPS_BETWEEN_REPORTS == 0:
                     advance(taken)
             stepper.latest.take(columns, 0, row, "clip")

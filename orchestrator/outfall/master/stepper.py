@@ -34,11 +34,17 @@ class Stepper:
         self._exchange: list[tuple[Instance, Callable[[], object], list[Call]]] = []
         self._stepping: list[tuple[Instance, Callable[[], object], list[Call]]] = []
         torn: set[int] = set()
+        # The variables that follow a table at once, and so have a kink at each of its rows.
+        self._kinked: set[str] = set()
         first = 0
         for unit, names in zip(units, read, strict=True):
             inputs = [name for name in unit.variables if name in connections]
             sources = [self.columns[connections[name]] for name in inputs]
             torn.update(column for column in sources if column >= first)
+            self._kinked.update(name for name in inputs if connections[name] in self._kinked)
+            for output, reaching in unit.fmu.interface.feedthrough.items():
+                if unit.fmu.interface.tables or any(unit.prefix + name in self._kinked for name in reaching):
+                    self._kinked.add(unit.prefix + output)
             self._add(unit, inputs, sources, names, self.latest[first : first + len(names)])
             first += len(names)
         self._predict = Predictor(self._history, sorted(torn), self._weights) if torn else None
@@ -51,7 +57,7 @@ class Stepper:
         step = unit.stepper(self._start, self._length)
         self._exchange.append((unit, gather_ends, [*set_ends, *get]))
         if inputs and unit.fmu.interface.of_kind("state", "integral", "sampled"):
-            parabolas = Parabolas(self._history, sources, self._weights)
+            parabolas = Parabolas(self._history, sources, [name in self._kinked for name in inputs], self._weights)
             calls = [unit.setter(references, parabolas.values), unit.slope_setter(references, parabolas.derivatives)]
             self._stepping.append((unit, parabolas, [*calls, step, *get]))
         else:
@@ -75,11 +81,15 @@ class Stepper:
             unit.exit_initialisation()
         self._history[:END] = self.latest
 
-    def step(self, start: float, length: float) -> None:
-        """In seconds. Every step has one length, but the last may be shorter."""
+    def step(self, start: float, length: float, *, at_kink: bool = False) -> None:
+        """In seconds. Every step has one length, but the last may be shorter.
+
+        `at_kink` says that slopes jump at its start, but did not in the two steps before.
+        """
         if self._steps_taken <= self._weights.degree or length != self._usual_step:
             self._usual_step = self._usual_step or length
             self._weights.update(self._steps_taken, self._usual_step, length)
+        self._weights.at_kink = at_kink
         self._start.value, self._length.value = start, length
         if self._predict:
             self._predict()

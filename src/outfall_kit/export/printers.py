@@ -1,6 +1,6 @@
 """Expressions as C and as Python."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from sympy.printing.c import C99CodePrinter
@@ -33,8 +33,8 @@ class _Printer:
                 f"where or {', '.join(MATH_FUNCTIONS)}."
             ) from None
 
-    def _call(self, name: str, expression: Expr) -> str:
-        return f"{name}({', '.join(map(self._print, expression.args))})"
+    def _call(self, name: str, arguments: Sequence[Expr]) -> str:
+        return f"{name}({', '.join(map(self._print, arguments))})"
 
     def _print_Symbol(self, symbol: Expr) -> str:
         return self._name_of(symbol)
@@ -59,13 +59,13 @@ class CPrinter(_Printer, C99CodePrinter):
         return "({} > 0 ? {} : {})".format(*map(self._print, call.args))
 
     def _print_Least(self, call: Expr) -> str:
-        return self._call("least", call)
+        return self._call("least", call.args[:2])
 
     def _print_Greatest(self, call: Expr) -> str:
-        return self._call("greatest", call)
+        return self._call("greatest", call.args)
 
     def _print_Magnitude(self, call: Expr) -> str:
-        return self._call("fabs", call)
+        return self._call("fabs", call.args)
 
 
 class PythonPrinter(_Printer, PythonCodePrinter):
@@ -73,7 +73,7 @@ class PythonPrinter(_Printer, PythonCodePrinter):
         return "({1} if {0} > 0 else {2})".format(*map(self._print, call.args))
 
     def _print_Least(self, call: Expr) -> str:
-        return self._call("min", call)
+        return self._call("min", call.args[:2])
 
     def _print_Greatest(self, call: Expr) -> str:
-        return self._call("max", call)
+        return self._call("max", call.args)

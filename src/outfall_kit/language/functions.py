@@ -30,11 +30,13 @@ class IfPositive(sympy.Function):
 
 
 class Least(sympy.Function):
-    nargs = 2
+    """The smaller of the first two arguments. The third only breaks the derivative's ties."""
+
+    nargs = 3
 
     def _eval_derivative(self, symbol: Expr) -> Expr:
-        first, second = self.args
-        margin = first - second - TIE_TOLERANCE * Magnitude(second)
+        first, second, prefer = self.args
+        margin = first - second - IfPositive(prefer, TIE_TOLERANCE, -TIE_TOLERANCE) * Magnitude(second)
         return IfPositive(margin, second.diff(symbol), first.diff(symbol))
 
 
@@ -52,9 +54,9 @@ class Magnitude(sympy.Function):
     nargs = 1
 
 
-def minimum(first: Expr, second: Expr) -> Expr:
-    """The smaller one. At a tie, the derivative is that of `first`."""
-    return Least(first, second)
+def minimum(first: Expr, second: Expr, *, prefer: Expr = 1) -> Expr:
+    """The smaller one. At a tie, the derivative is that of `first` while `prefer` is above zero."""
+    return Least(first, second, prefer)
 
 
 def maximum(first: Expr, second: Expr) -> Expr:
