@@ -19,13 +19,17 @@ def cost_accumulator(book: PriceBook) -> Unit:
     unit = Unit("cost_accumulator", __doc__)
     money, yearly = book.currency, f"{book.currency}/y"
     rate, life = book.interest_rate, book.lifetime
-    i = unit.parameter("interest_rate", rate.value, "1/y", "Interest", at_least=0, at_most=1, source=rate.origin)
+    i = unit.parameter(
+        "interest_rate", rate.value, "1/y", "Interest", at_least=0, at_most=1, source=rate.origin
+    )
     n = unit.parameter("lifetime", life.value, "y", "Life of the plant", above=0, source=life.origin)
     names = _declare_entries(unit, book)
 
     # (1 - (1 + i)^-n) / i, in a form that loses no digits as i nears 0, where it becomes n.
     i = maximum(i, 1e-30)
-    f = unit.output("annuity_factor", -expm1(-n * log1p(i)) / i, "y", "Present value of 1 a year", recorded=False)
+    f = unit.output(
+        "annuity_factor", -expm1(-n * log1p(i)) / i, "y", "Present value of 1 a year", recorded=False
+    )
 
     IC = sum(_investment(unit, book, name, names) for name in book.investment)
     window = Window(unit)
@@ -38,7 +42,9 @@ def cost_accumulator(book: PriceBook) -> Unit:
             f"items.{name}.running", window.total(name, per_day, money, stock), money, f"{label}: cost so far"
         )
         per_year = DAYS_PER_YEAR * window.per_day(running, per_day)
-        OC += unit.output(f"items.{name}.operating", per_year, yearly, f"{label}: yearly cost", recorded=False)
+        OC += unit.output(
+            f"items.{name}.operating", per_year, yearly, f"{label}: yearly cost", recorded=False
+        )
         spent += running
 
     unit.output("running", spent, money, "Operating cost so far")
@@ -58,7 +64,9 @@ def _declare_entries(unit: Unit, book: PriceBook) -> dict[str, Quantity]:
         for name, e in book.prices.items()
     }
     for name, e in book.sizes.items():
-        symbols[name] = unit.parameter(name, e.typical, e.unit, e.description, at_least=0, reads_total=need(e))
+        symbols[name] = unit.parameter(
+            name, e.typical, e.unit, e.description, at_least=0, reads_total=need(e)
+        )
     for name, e in book.signals.items():
         symbols[name] = unit.input(name, e.typical, e.unit, e.description, reads_total=need(e))
     entries = book.prices | book.sizes | book.signals
@@ -69,7 +77,9 @@ def _investment(unit: Unit, book: PriceBook, name: str, names: dict[str, Quantit
     """One power function of Table 1."""
     item = book.investment[name]
     x, measure, label = names[item.size].value, book.sizes[item.size].unit, item.description or name
-    a = unit.parameter(f"items.{name}.a", item.a, book.currency, f"{label}: factor", at_least=0, source=item.origin)
+    a = unit.parameter(
+        f"items.{name}.a", item.a, book.currency, f"{label}: factor", at_least=0, source=item.origin
+    )
     b = unit.parameter(f"items.{name}.b", item.b, "1", f"{label}: exponent", above=0, source=item.origin)
     if item.range:
         low, high = item.range

@@ -52,7 +52,12 @@ def criteria_2002() -> Unit:
 def _quality(unit: Unit, window: Window, weights: dict[str, float]) -> Expr:
     def pollution(place: str) -> Expr:
         water = Group(
-            (name, _total(unit, f"{place}.{name}", value, "m3/d" if name == "Q" else "g/m3", f"The {place}'s {name}"))
+            (
+                name,
+                _total(
+                    unit, f"{place}.{name}", value, "m3/d" if name == "Q" else "g/m3", f"The {place}'s {name}"
+                ),
+            )
             for name, value in TYPICAL[place].items()
         )
         return water.Q * sum(weight * water[name] for name, weight in weights.items()) / GRAMS_PER_KG

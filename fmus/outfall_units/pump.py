@@ -14,7 +14,9 @@ def pump(biology: Biology = ASM1) -> Unit:
     unit = Unit("pump", __doc__)
     inlet = unit.inlet("inlet", biology.stream, {**biology.mixed_liquor, "Q": 18446})
     flow = unit.input("flow", 18446, "m3/d", "Flow setting", at_least=0)
-    energy = unit.parameter("specific_energy", 0.008, "kWh/m3", "Energy per volume", at_least=0, source="BSM1")
+    energy = unit.parameter(
+        "specific_energy", 0.008, "kWh/m3", "Energy per volume", at_least=0, source="BSM1"
+    )
 
     unit.outlet("outlet", biology.stream, inlet)
     unit.output("pumped_flow", inlet.Q, "m3/d", "Flow pumped", total="pumped_flow", recorded=False)

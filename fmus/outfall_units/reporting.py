@@ -46,7 +46,9 @@ def report_quality(unit: Unit, stream: Group, biology: Biology, p: Group, bod_fa
         "bod_factor", bod_factor, "1", "BOD5 per biodegradable COD", at_least=0, at_most=1, source="BSM1"
     )
     rows = [(m.name, stream[m.name], m.unit, m.description) for m in biology.stream.members]
-    rows += [(name, value, "g/m3", ANALYSES[name]) for name, value in biology.analyses(stream, p, factor).items()]
+    rows += [
+        (name, value, "g/m3", ANALYSES[name]) for name, value in biology.analyses(stream, p, factor).items()
+    ]
     return Group({row[0]: unit.output(*row, total=f"{unit.name}.{row[0]}") for row in rows})
 
 

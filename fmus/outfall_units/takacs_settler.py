@@ -53,7 +53,9 @@ def takacs_settler(layers: int = 10, feed_layer: int = 5, biology: Biology = ASM
         unit.der[below] += flux / z
 
     def concentrations(held: Group) -> Group:
-        return Group({i: held[i] if i in held else inlet[i] * ratio(held.TSS, X_f) for i in biology.stream.names})
+        return Group(
+            {i: held[i] if i in held else inlet[i] * ratio(held.TSS, X_f) for i in biology.stream.names}
+        )
 
     overflow = unit.outlet("overflow", biology.stream, {"Q": Q_e, **concentrations(layer[0])})
     underflow = unit.outlet("underflow", biology.stream, {"Q": Q_u, **concentrations(layer[-1])})
@@ -77,9 +79,7 @@ def _layer(unit: Unit, number: int, clear: bool, solubles: list[Component], biol
     return Group(
         (
             c.name,
-            unit.state(
-                f"layer{number}.{c.name}", start[c.name], c.unit, c.description, recorded=c is SOLIDS
-            ),
+            unit.state(f"layer{number}.{c.name}", start[c.name], c.unit, c.description, recorded=c is SOLIDS),
         )
         for c in (SOLIDS, *solubles)
     )

@@ -51,14 +51,23 @@ def tank(biology: Biology = ASM1) -> Unit:
 
 def _report_power(unit: Unit, V: Expr, kla: Expr, S_O_sat: Expr) -> None:
     efficiency = unit.parameter(
-        "aeration_efficiency", 1.8, "kg/kWh", "Oxygen transferred into oxygen-free water", above=0, source="BSM1"
+        "aeration_efficiency",
+        1.8,
+        "kg/kWh",
+        "Oxygen transferred into oxygen-free water",
+        above=0,
+        source="BSM1",
     )
     mixing = unit.parameter("mixing_intensity", 0.005, "kW/m3", "Mixers' power", at_least=0, source="BSM1")
-    enough_air = unit.parameter("mixing_kla", 20, "1/d", "Below this kla, mixers run", at_least=0, source="BSM1")
+    enough_air = unit.parameter(
+        "mixing_kla", 20, "1/d", "Below this kla, mixers run", at_least=0, source="BSM1"
+    )
 
     aerating = S_O_sat * V * kla / GRAMS_PER_KG / efficiency / HOURS_PER_DAY
     unit.output("aeration_power", aerating, "kW", "Aeration power", total="aeration_power")
-    unit.output("mixing_power", where(kla < enough_air, mixing * V, 0), "kW", "Mixing power", total="mixing_power")
+    unit.output(
+        "mixing_power", where(kla < enough_air, mixing * V, 0), "kW", "Mixing power", total="mixing_power"
+    )
 
     # The 2002 benchmark fitted this to a tank of 1333 m3; it is scaled by volume, as in the later code.
     k = kla / HOURS_PER_DAY

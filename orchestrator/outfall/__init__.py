@@ -17,7 +17,17 @@ if TYPE_CHECKING:
     from outfall.plant import Plant, load
     from outfall.results.result import Result
 
-__all__ = ["InputError", "OutfallError", "Plant", "Result", "SimulationError", "build", "catalogue", "init", "load"]
+__all__ = [
+    "InputError",
+    "OutfallError",
+    "Plant",
+    "Result",
+    "SimulationError",
+    "build",
+    "catalogue",
+    "init",
+    "load",
+]
 
 # Imported on first use, so that `outfall --help` does not wait for numpy.
 _HOMES = {

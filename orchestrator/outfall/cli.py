@@ -36,10 +36,14 @@ class RuntimeChoice(StrEnum):
 
 
 PlantName = Annotated[str, Argument(metavar="PLANT", help="A built-in plant or a TOML file.")]
-Influent = Annotated[Path | None, Option(metavar="FILE", help="The influent. Default: the plant's, else synthetic.")]
+Influent = Annotated[
+    Path | None, Option(metavar="FILE", help="The influent. Default: the plant's, else synthetic.")
+]
 Prices = Annotated[str | None, Option(metavar="BOOK", help="A built-in price book or a TOML file.")]
 Out = Annotated[Path | None, Option(metavar="DIR", help="Write summary.json and timeseries.csv here.")]
-Changes = Annotated[list[str] | None, Option("--set", metavar="UNIT.PARAMETER=VALUE", help="Change a value. Repeatable.")]
+Changes = Annotated[
+    list[str] | None, Option("--set", metavar="UNIT.PARAMETER=VALUE", help="Change a value. Repeatable.")
+]
 Json = Annotated[bool, Option("--json", help="Print one JSON object instead of text.")]
 RuntimeOption = Annotated[RuntimeChoice, Option(help="Compiled FMUs, or pythonfmu ones for debugging.")]
 
@@ -48,10 +52,16 @@ RuntimeOption = Annotated[RuntimeChoice, Option(help="Compiled FMUs, or pythonfm
 def run(
     plant: PlantName,
     influent: Influent = None,
-    warmup: Annotated[Path | None, Option(metavar="FILE", help="An influent to pass first, unevaluated.")] = None,
+    warmup: Annotated[
+        Path | None, Option(metavar="FILE", help="An influent to pass first, unevaluated.")
+    ] = None,
     step: Annotated[str | None, Option(metavar="TIME", help="The communication step, such as 5min.")] = None,
-    evaluate_last: Annotated[str | None, Option(metavar="TIME", help="The time that counts, such as 7d.")] = None,
-    fused: Annotated[bool, Option("--fused", help="Run the plant as one FMU, with no coupling error.")] = False,
+    evaluate_last: Annotated[
+        str | None, Option(metavar="TIME", help="The time that counts, such as 7d.")
+    ] = None,
+    fused: Annotated[
+        bool, Option("--fused", help="Run the plant as one FMU, with no coupling error.")
+    ] = False,
     runtime: RuntimeOption = RuntimeChoice.native,
     prices: Prices = None,
     out: Out = None,
@@ -95,7 +105,9 @@ def build(
 ) -> None:
     """Write standalone FMUs for other tools."""
     book = prices or DEFAULT_PRICES
-    paths = outfall.build(units or (), out=out, runtime=runtime.runtime, prices=book, influent=influent, progress=True)
+    paths = outfall.build(
+        units or (), out=out, runtime=runtime.runtime, prices=book, influent=influent, progress=True
+    )
     if as_json:
         _print_json({"fmus": {name: str(path) for name, path in paths.items()}})
     else:
@@ -132,7 +144,9 @@ def _load(plant: str, changes: list[str] | None, prices: str | None, out: Path |
     for change in changes or ():
         name, equals, value = change.partition("=")
         if not equals:
-            raise outfall.InputError(f"--set {change}: write it as unit.parameter=VALUE, as in tank3.kla=200.")
+            raise outfall.InputError(
+                f"--set {change}: write it as unit.parameter=VALUE, as in tank3.kla=200."
+            )
         values[name.strip()] = value.strip()
     loaded = outfall.load(plant, set=values, prices=prices)
     if out:

@@ -36,7 +36,9 @@ class Document:
                 "and numbers a decimal point."
             ) from None
         if "format" not in content:
-            raise InputError(f"{self.label}: it does not state its format. Put 'format = {FORMAT}' at the top.")
+            raise InputError(
+                f"{self.label}: it does not state its format. Put 'format = {FORMAT}' at the top."
+            )
         if content["format"] != FORMAT:
             raise InputError(
                 f"{self.place('format')}: this Outfall reads format {FORMAT}, not {content['format']!r}. "
@@ -76,7 +78,9 @@ class Document:
         elif fault["type"] == "value_error":
             cause = str(fault["ctx"]["error"])
         else:
-            expected = re.sub(r"a valid dictionary.*", "a table", fault["msg"].replace("Input should", "it must"))
+            expected = re.sub(
+                r"a valid dictionary.*", "a table", fault["msg"].replace("Input should", "it must")
+            )
             cause = f"{expected}, but is {fault['input']!r:.60}."
         if not keys:
             # Faults of the whole file come one to a line, each led by its key.

@@ -11,12 +11,16 @@ SHORTEST = 1e-3
 
 def seconds(text: str) -> float:
     for unit, spellings in SPELLINGS.items():
-        if match := re.fullmatch(rf"\s*(\d{{1,12}}\.?\d*|\.\d+)\s*(?:{spellings})\s*", str(text), re.IGNORECASE):
+        if match := re.fullmatch(
+            rf"\s*(\d{{1,12}}\.?\d*|\.\d+)\s*(?:{spellings})\s*", str(text), re.IGNORECASE
+        ):
             length = round(float(match[1]) * parse_measure(unit).factor, 6)
             if length < SHORTEST:
                 raise InputError(f"'{text}' is too short. Give at least {SHORTEST:g}s.")
             return length
-    raise InputError(f"'{text}' is not a length of time. Write a positive number and s, min, h or d, as in 5min.")
+    raise InputError(
+        f"'{text}' is not a length of time. Write a positive number and s, min, h or d, as in 5min."
+    )
 
 
 def describe(length: float) -> str:

@@ -38,7 +38,9 @@ def make_folder(folder: PathLike) -> Path:
     try:
         Path(folder).mkdir(parents=True, exist_ok=True)
     except (OSError, ValueError) as error:
-        raise InputError(f"{folder}: it cannot be used as a folder ({_reason(error)}). Name another.") from None
+        raise InputError(
+            f"{folder}: it cannot be used as a folder ({_reason(error)}). Name another."
+        ) from None
     return Path(folder)
 
 
@@ -53,7 +55,7 @@ def write_whole(path: Path, content: bytes) -> None:
             draft.unlink(missing_ok=True)
     except OSError as error:
         raise InputError(
-            f"{path}: it cannot be written ({_reason(error)}). Close it if it is open, or choose another place."
+            f"{path}: it cannot be written ({_reason(error)}). Close it if it is open, or write elsewhere."
         ) from None
 
 

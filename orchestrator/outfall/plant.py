@@ -32,7 +32,11 @@ def load(plant: PathLike, *, set: Changes | None = None, prices: PathLike | None
     `set` changes values, as in {"tank3.kla": 200}. `prices` replaces the plant's price book.
     """
     document = Document.read(*locate("plants", plant))
-    return Plant(replace(document, path=document.path.absolute()), set or {}, None if prices is None else load_prices(prices))
+    return Plant(
+        replace(document, path=document.path.absolute()),
+        set or {},
+        None if prices is None else load_prices(prices),
+    )
 
 
 class Plant:
@@ -79,7 +83,9 @@ class Plant:
         before = self._influent(warmup, defaults.warmup)
         for series in (feed, before):
             if series and len(series.rows) < 2:
-                raise InputError(f"{series.name} has one row, so it lasts no time. Add rows, or use `steady`.")
+                raise InputError(
+                    f"{series.name} has one row, so it lasts no time. Add rows, or use `steady`."
+                )
         evaluated, warnings = self._window(evaluate_last, feed)
         protocol = Protocol(
             influent=feed,
@@ -100,7 +106,8 @@ class Plant:
         length = influent.seconds if text is None else durations.seconds(text)
         if length <= influent.seconds:
             return length, []
-        fact = f"{influent.name} lasts {influent.seconds / SECONDS_PER_DAY:g} days, less than the {text} to evaluate"
+        days = influent.seconds / SECONDS_PER_DAY
+        fact = f"{influent.name} lasts {days:g} days, less than the {text} to evaluate"
         if asked is not None:
             raise InputError(f"{fact}. Evaluate less, or give a longer influent.")
         return influent.seconds, [f"{fact}, so all of it was evaluated."]

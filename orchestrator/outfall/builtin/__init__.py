@@ -33,7 +33,9 @@ def catalogue() -> dict[str, dict[str, str]]:
     """The built-in units, plants, studies and price books, each with a line that describes it."""
     listed = {"units": {name: unit.summary for name, unit in LIBRARY.items()}}
     for kind in KINDS:
-        listed[kind] = {n: tomllib.loads(p.read_text("utf-8"))["description"] for n, p in _files(kind).items()}
+        listed[kind] = {
+            n: tomllib.loads(p.read_text("utf-8"))["description"] for n, p in _files(kind).items()
+        }
     return listed
 
 
@@ -46,7 +48,9 @@ def init(name: str, out: PathLike | None = None) -> Path:
     if target.is_dir():
         target /= known[name].name
     if target.exists():
-        raise InputError(f"{target} exists already and was left as it is. Move it, or name another with --out.")
+        raise InputError(
+            f"{target} exists already and was left as it is. Move it, or name another with --out."
+        )
     make_folder(target.parent)
     write_whole(target, known[name].read_bytes())
     return target

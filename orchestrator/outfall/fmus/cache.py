@@ -12,7 +12,7 @@ from pathlib import Path
 
 from platformdirs import user_cache_path
 
-from outfall_kit.errors import InputError
+from outfall_kit.errors import OutfallError
 
 MANIFEST = "sizes.json"
 ABANDONED_AFTER_SECONDS = 3600
@@ -47,7 +47,7 @@ def store(key: str, files: Mapping[str, bytes]) -> Path:
                 (draft / name).write_bytes(content)
             _publish(draft, entry)
     except OSError as error:
-        raise InputError(
+        raise OutfallError(
             f"The cache in {cache_folder()} cannot be written ({error.strerror}). "
             "Set the environment variable OUTFALL_CACHE to a folder that can."
         ) from None

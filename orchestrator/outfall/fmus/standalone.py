@@ -8,7 +8,8 @@ from pathlib import Path
 
 from outfall.builtin import DEFAULT_PRICES
 from outfall.files import PathLike, make_folder, write_whole
-from outfall.fmus.store import Runtime, check_runtime, make_files
+from outfall.fmus.making import make_files
+from outfall.fmus.store import Runtime, check_runtime
 from outfall.influents.reader import read_influent
 from outfall.plants.prices import load_prices
 from outfall.progress import task
@@ -35,7 +36,7 @@ def build(
     """
     check_runtime(runtime)
     book, _ = load_prices(prices)
-    rows = None if influent is None else read_influent(influent).rows
+    rows = None if influent is None else read_influent(influent).rows.tolist()
 
     def equations_of(unit: str | Unit) -> Equations:
         if isinstance(unit, Unit):

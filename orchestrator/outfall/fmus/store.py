@@ -2,26 +2,20 @@
 
 from __future__ import annotations
 
-import os
 import sys
 import sysconfig
-from collections.abc import Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache as remembered
 from pathlib import Path
-from typing import TYPE_CHECKING, Literal, get_args
+from typing import Literal, get_args
 from xml.etree.ElementTree import iterparse
 
 from outfall.fmus import cache
 from outfall.fmus.recipes import Recipe
-from outfall.progress import Advance, task
+from outfall.progress import task
 from outfall_kit.errors import InputError, suggest
 from outfall_kit.interface import Interface
-
-if TYPE_CHECKING:
-    from outfall_kit.export.archive import Files
-    from outfall_kit.language.equations import Equations
 
 Runtime = Literal["native", "python"]
 INTERFACE = "interface.json"
@@ -59,6 +53,8 @@ def fmus_of(orders: Sequence[tuple[Recipe, Runtime]], *, progress: bool) -> list
             raise InputError("pythonfmu has no binary for macOS. Use the native runtime.")
         label = f"Building {len(missing)} FMU{'s' if len(missing) > 1 else ''}, once only"
         with task(label, 2 * len(missing), shown=progress) as advance:
+            from outfall.fmus.making import make_files
+
             units = [(recipe.equations(), runtime) for recipe, runtime in missing.values()]
             for key, (equations, _), files in zip(missing, units, make_files(units, advance), strict=True):
                 entries[key] = cache.store(key, files | {INTERFACE: equations.interface.to_json().encode()})
@@ -67,30 +63,6 @@ def fmus_of(orders: Sequence[tuple[Recipe, Runtime]], *, progress: bool) -> list
         Fmu(folder, _read_guid(folder), _read_interface(folder), runtime)
         for folder, (_, runtime) in zip(folders, orders, strict=True)
     ]
-
-
-def make_files(units: Sequence[tuple[Equations, Runtime]], advance: Advance) -> Iterator[Files]:
-    """Each unit's FMU. The compiler works while the next is generated; `advance` counts both stages."""
-    from outfall_kit.export.compiler import this_platform
-    from outfall_kit.export.native import native_binary, native_sources
-    from outfall_kit.export.python_fmu import python_files
-
-    pool = ThreadPoolExecutor(os.cpu_count())
-    try:
-        jobs = []
-        for equations, runtime in units:
-            if runtime == "python":
-                jobs.append((python_files(equations), None))
-            else:
-                files = native_sources(equations)
-                compiler_cache = cache.cache_folder() / "compiler"
-                jobs.append((files, pool.submit(native_binary, equations.name, files, this_platform(), compiler_cache)))
-            advance(len(jobs))
-        for done, (files, binary) in enumerate(jobs, start=len(jobs) + 1):
-            yield files | (binary.result() if binary else {})
-            advance(done)
-    finally:
-        pool.shutdown(cancel_futures=True)
 
 
 @remembered

@@ -18,6 +18,8 @@ BENCHMARK_COLUMNS = ["time", "S_S", "X_BH", "X_S", "X_I", "S_NH", "S_I", "S_ND",
 WHEN_ABSENT = {"X_BA": 0.0, "X_P": 0.0, "S_O": 0.0, "S_NO": 0.0, "S_ALK": 7.0}
 UNITS = {"time": "d", **dict.fromkeys(COLUMNS, "g/m3"), "Q": "m3/d", "S_ALK": "mol/m3"}
 SPELLINGS = {name.lower().replace("_", ""): name for name in UNITS} | {"t": "time", "flow": "Q"}
+# With a space, because a spreadsheet's errors start with "#" too.
+COMMENT = re.compile(r"\s*[#%]( |$)")
 THOUSANDS = re.compile(r"[1-9]\d{0,2},\d{3}")
 
 Row = tuple[int, list[str]]
@@ -38,7 +40,7 @@ class _Fault(Exception):
 
 def _split(text: str) -> Iterator[Row]:
     lines = [(n, line) for n, line in enumerate(text.split("\n"), start=1) if line.strip('\t ,;"\x1a')]
-    lines = [(n, line) for n, line in lines if not line.lstrip().startswith(("#", "%"))]
+    lines = [(n, line) for n, line in lines if not COMMENT.match(line)]
     if not lines:
         raise _Fault("it has no rows. Give an influent file with a time, a flow and concentrations.")
     last = lines[-1][1].strip()
@@ -79,10 +81,14 @@ def _interpret(name: str, rows: list[Row]) -> Influent:
         raise _Fault("it has a header but no rows. Add the values.")
     for number, cells in rows:
         if len(cells) > len(first) or len(cells) <= max(index for index, _ in columns.values()):
-            raise _Fault(f"it has {len(cells)} values where line {line} has {len(first)}. Correct the row.", number)
+            raise _Fault(
+                f"it has {len(cells)} values where line {line} has {len(first)}. Correct the row.", number
+            )
 
     decimal_comma = _has_decimal_commas(rows, [index for index, _ in columns.values()])
-    values = {key: factor * _numbers(rows, index, key, decimal_comma) for key, (index, factor) in columns.items()}
+    values = {
+        key: factor * _numbers(rows, index, key, decimal_comma) for key, (index, factor) in columns.items()
+    }
     table = [values[key] if key in values else np.full(len(rows), WHEN_ABSENT[key]) for key in COLUMNS]
     return Influent(name, np.column_stack([_days(values["time"], rows), *table]), warnings=warnings)
 
@@ -115,7 +121,9 @@ def _factor(unit: str, key: str, line: int, cell: str) -> float:
     except InputError:
         factor = None
     if factor is None:
-        raise _Fault(f"'{unit}' cannot be converted to {UNITS[key]}. Give the column in {UNITS[key]}.", line, cell)
+        raise _Fault(
+            f"'{unit}' cannot be converted to {UNITS[key]}. Give the column in {UNITS[key]}.", line, cell
+        )
     return factor
 
 
@@ -135,9 +143,13 @@ def _numbers(rows: list[Row], index: int, key: str, decimal_comma: bool) -> NDAr
             number = np.nan
         if not abs(number) < 1e15:
             remedy = "Write plain numbers with one kind of decimal mark, and times in days."
-            raise _Fault(f"'{cells[index]:.40}' is not a usable number. {remedy}", line, f"{index + 1} ({key})")
+            raise _Fault(
+                f"'{cells[index]:.40}' is not a usable number. {remedy}", line, f"{index + 1} ({key})"
+            )
         if number < 0 and key != "time":
-            raise _Fault(f"{cells[index]} is negative. Correct it or remove the row.", line, f"{index + 1} ({key})")
+            raise _Fault(
+                f"{cells[index]} is negative. Correct it or remove the row.", line, f"{index + 1} ({key})"
+            )
         numbers[row] = number
     return numbers
 
@@ -146,7 +158,7 @@ def _days(times: NDArray[np.float64], rows: list[Row]) -> NDArray[np.float64]:
     """From 0, and to the nearest second: the benchmark's files round 1/96 d down."""
     seconds = np.round((times - times[0]) * SECONDS_PER_DAY)
     for row in np.flatnonzero(np.diff(seconds) <= 0)[:1]:
-        message = f"its time is not at least a second after that of line {rows[row][0]}. Sort the rows and remove repeats."
-        raise _Fault(message, rows[row + 1][0])
+        message = f"its time is not at least a second after that of line {rows[row][0]}."
+        raise _Fault(f"{message} Sort the rows and remove repeats.", rows[row + 1][0])
     days: NDArray[np.float64] = seconds / SECONDS_PER_DAY
     return days

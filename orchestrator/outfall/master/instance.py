@@ -24,6 +24,7 @@ from outfall_kit.tables import encode_table, table_file
 Array = NDArray[np.float64]
 # A bound FMI call. It returns FMI's status, where 0 is fine.
 Call = Callable[[], int]
+TOLERANCE = 1e-6
 TIME_STAMP = re.compile(r" \[day (\S+)\]$")
 
 
@@ -41,7 +42,9 @@ def _library(folder: Path, identifier: str) -> Any:
     try:
         return fmi2.FMU2Slave(guid="", modelIdentifier=identifier, unzipDirectory=str(folder)).dll
     except Exception as error:
-        raise SimulationError(f"The FMU in {folder} does not load: {error} Delete that folder to rebuild it.") from None
+        raise SimulationError(
+            f"The FMU in {folder} does not load: {error} Delete that folder to rebuild it."
+        ) from None
 
 
 def _address(array: NDArray[Any]) -> ctypes.c_void_p:
@@ -82,23 +85,26 @@ class Instance:
             raise SimulationError(f"The FMU in {fmu.folder} does not start. {self._failure()}")
 
     @staticmethod
-    def _hear(log: list[tuple[int, str]], _: Any, name: bytes, status: int, category: bytes, text: bytes) -> None:
+    def _hear(
+        log: list[tuple[int, str]], _: Any, name: bytes, status: int, category: bytes, text: bytes
+    ) -> None:
         log.append((status, text.decode(errors="replace").replace("%%", "%").replace("##", "#")))
 
     @property
     def warnings(self) -> list[str]:
-        texts = [TIME_STAMP.sub("", text) for status, text in self._log if status == fmi2.fmi2Warning]
-        return [f"{self.name}: {text}" if self.name else text for text in texts]
+        return [self._worded(text) for status, text in self._log if status == fmi2.fmi2Warning]
 
     def accept(self, status: int) -> None:
         if status > fmi2.fmi2Warning:
             raise self._failure()
 
     def _failure(self) -> UnitFailure:
-        text = next((text for status, text in self._log if status > fmi2.fmi2Warning), "it failed without a word.")
-        stamp = TIME_STAMP.search(text)
-        message = TIME_STAMP.sub("", text)
-        return UnitFailure(f"{self.name}: {message}" if self.name else message, float(stamp[1]) if stamp else 0.0)
+        texts = [text for status, text in self._log if status > fmi2.fmi2Warning] or ["it failed in silence."]
+        stamp = TIME_STAMP.search(texts[0])
+        return UnitFailure("\n".join(map(self._worded, texts)), float(stamp[1]) if stamp else 0.0)
+
+    def _worded(self, text: str) -> str:
+        return (self.name and f"{self.name}: ") + TIME_STAMP.sub("", text)
 
     def bind(self, function: str, *arguments: Any) -> Call:
         """Indexing the library gives a function with no argument conversion, which is many times faster."""
@@ -112,10 +118,14 @@ class Instance:
         return self.references(states) + np.uint32(len(self.variables))
 
     def getter(self, references: NDArray[np.uint32], buffer: Array) -> Call:
-        return self.bind("fmi2GetReal", _address(references), ctypes.c_size_t(len(references)), _address(buffer))
+        return self.bind(
+            "fmi2GetReal", _address(references), ctypes.c_size_t(len(references)), _address(buffer)
+        )
 
     def setter(self, references: NDArray[np.uint32], buffer: Array) -> Call:
-        return self.bind("fmi2SetReal", _address(references), ctypes.c_size_t(len(references)), _address(buffer))
+        return self.bind(
+            "fmi2SetReal", _address(references), ctypes.c_size_t(len(references)), _address(buffer)
+        )
 
     def slope_setter(self, inputs: NDArray[np.uint32], buffer: Array) -> Call:
         """`buffer` has a row of first derivatives and a row of second ones, per second."""
@@ -124,10 +134,14 @@ class Instance:
         if self.fmu.runtime == "python":
             # There they are inputs of their own, after the declared variables.
             all_inputs = self.references(name for name, v in self.variables.items() if v.kind == "input")
-            extra = len(self.variables) + (orders - 1) * len(all_inputs) + np.searchsorted(all_inputs, references)
+            extra = (
+                len(self.variables) + (orders - 1) * len(all_inputs) + np.searchsorted(all_inputs, references)
+            )
             return self.setter(extra.astype(np.uint32), buffer)
         count = ctypes.c_size_t(len(references))
-        return self.bind("fmi2SetRealInputDerivatives", _address(references), count, _address(orders), _address(buffer))
+        return self.bind(
+            "fmi2SetRealInputDerivatives", _address(references), count, _address(orders), _address(buffer)
+        )
 
     def stepper(self, start: ctypes.c_double, length: ctypes.c_double) -> Call:
         """The call reads both numbers anew each time."""
@@ -155,11 +169,14 @@ class Instance:
     def set(self, values: Mapping[str, float]) -> None:
         """Sets those of `values` that are this unit's."""
         own = [name for name in self.variables if name in values]
-        self.accept(self.setter(self.references(own), np.array([values[name] for name in own], dtype=float))())
+        self.accept(
+            self.setter(self.references(own), np.array([values[name] for name in own], dtype=float))()
+        )
 
-    def enter_initialisation(self, values: Mapping[str, float]) -> None:
-        zero = ctypes.c_double(0)
-        self.accept(self.bind("fmi2SetupExperiment", fmi2.fmi2False, zero, zero, fmi2.fmi2False, zero)())
+    def enter_initialisation(self, values: Mapping[str, float], tolerance: float = TOLERANCE) -> None:
+        start = stop = ctypes.c_double(0)
+        experiment = fmi2.fmi2True, ctypes.c_double(tolerance), start, fmi2.fmi2False, stop
+        self.accept(self.bind("fmi2SetupExperiment", *experiment)())
         self.set(values)
         self.accept(self.bind("fmi2EnterInitializationMode")())
 
@@ -176,7 +193,11 @@ def running(name: str, fmu: Fmu, influent: Array) -> Iterator[Instance]:
     with ExitStack() as stack:
         resources = fmu.folder / "resources"
         if fmu.interface.tables:
-            scratch = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="outfall-", ignore_cleanup_errors=True)))
+            scratch = Path(
+                stack.enter_context(
+                    tempfile.TemporaryDirectory(prefix="outfall-", ignore_cleanup_errors=True)
+                )
+            )
             resources = shutil.copytree(resources, scratch / "resources")
             for table in fmu.interface.tables:
                 (resources / table_file(table)).write_bytes(encode_table(influent))

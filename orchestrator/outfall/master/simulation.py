@@ -87,8 +87,8 @@ def simulate(sheet: Flowsheet, protocol: Protocol, *, progress: bool) -> Outcome
     steps = max(1, math.ceil(protocol.end / protocol.step - 1e-9))
     if steps > MOST_STEPS:
         raise InputError(
-            f"{protocol.end / SECONDS_PER_DAY:g} days at a step of {describe(protocol.step)} are more than the limit "
-            f"of {MOST_STEPS} steps. Use a longer step, and check that the influent's times are in days."
+            f"{protocol.end / SECONDS_PER_DAY:g} days at a step of {describe(protocol.step)} are more than "
+            f"the limit of {MOST_STEPS} steps. Use a longer step, and check that times are in days."
         )
     recipes: dict[str, Recipe] = {"": sheet.fused()} if protocol.fused else dict(sheet.units)
     orders: list[tuple[Recipe, Runtime]] = [(recipe, protocol.runtime) for recipe in recipes.values()]
@@ -109,12 +109,18 @@ def simulate(sheet: Flowsheet, protocol: Protocol, *, progress: bool) -> Outcome
 
     names = _recorded(sheet)
     with ExitStack() as stack:
-        units = [stack.enter_context(running(name, fmu, rows)) for name, fmu in zip(recipes, fmus, strict=True)]
+        units = [
+            stack.enter_context(running(name, fmu, rows)) for name, fmu in zip(recipes, fmus, strict=True)
+        ]
         stepper = Stepper(units, {} if protocol.fused else sheet.connections, names, protocol.interpolation)
         try:
             stepper.initialise(values)
-            days, series = _step_through(stepper, names, protocol, steps, _kinks(rows[:, 0], protocol.step), progress)
-            final = values | {name: value for unit in units for name, value in unit.get(unit.variables).items()}
+            days, series = _step_through(
+                stepper, names, protocol, steps, _kinks(rows[:, 0], protocol.step), progress
+            )
+            final = values | {
+                name: value for unit in units for name, value in unit.get(unit.variables).items()
+            }
         except UnitFailure as failure:
             raise SimulationError(f"At {protocol.name_day(failure.day)}: {failure}") from None
     for row, column in np.argwhere(~np.isfinite(series))[:1]:
@@ -132,7 +138,9 @@ def _kinks(days: Array, step: float) -> set[int]:
     return set(points[1:][(points[1:] % 1 == 0) & (np.diff(points) >= 2)].astype(int).tolist())
 
 
-def _step_through(stepper: Stepper, names: list[str], protocol: Protocol, steps: int, kinks: set[int], progress: bool) -> tuple[Array, Array]:
+def _step_through(
+    stepper: Stepper, names: list[str], protocol: Protocol, steps: int, kinks: set[int], progress: bool
+) -> tuple[Array, Array]:
     """Time is a count of steps, so it does not drift. The warm-up is not recorded."""
     step, end = protocol.step, protocol.end
     first = min(steps, math.ceil(protocol.warmup_seconds / step - 1e-9))

@@ -16,6 +16,8 @@ from outfall_kit.measures import SECONDS_PER_DAY
 
 # The days after which Newton's method is tried.
 SETTLING_DAYS = (30, 60, 120, 250, 500, 1000, 2000, 4000)
+# The way there need not be exact: Newton's method gives the digits.
+SETTLING_TOLERANCE = 1e-4
 NEWTON_STEPS = 25
 # Per day, relative to a state's size.
 SETTLED_RATE = 1e-9
@@ -35,7 +37,7 @@ def find_steady_state(fused: Fmu, values: Mapping[str, float], influent: Array) 
     try:
         with running("", fused, influent) as plant, running("", fused, influent) as probe:
             for instance in (plant, probe):
-                instance.enter_initialisation(values)
+                instance.enter_initialisation(values, SETTLING_TOLERANCE)
                 instance.exit_initialisation()
             return _search(plant, _Newton(probe))
     except UnitFailure as failure:
@@ -68,7 +70,8 @@ class _Newton:
         self._states[:] = states
         self._probe.accept(self._set())
         self._probe.accept(self._get())
-        return self._rates * SECONDS_PER_DAY / (self._nominal + np.abs(states))
+        size: Array = self._nominal + np.abs(states)
+        return self._rates * SECONDS_PER_DAY / size
 
     def stable_root(self, states: Array) -> Array | None:
         for _ in range(NEWTON_STEPS):

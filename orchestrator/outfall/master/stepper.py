@@ -49,7 +49,9 @@ class Stepper:
             first += len(names)
         self._predict = Predictor(self._history, sorted(torn), self._weights) if torn else None
 
-    def _add(self, unit: Instance, inputs: list[str], sources: list[int], read: list[str], into: Array) -> None:
+    def _add(
+        self, unit: Instance, inputs: list[str], sources: list[int], read: list[str], into: Array
+    ) -> None:
         references, ends = unit.references(inputs), np.zeros(len(inputs))
         gather_ends = partial(self.latest.take, np.array(sources, dtype=np.intp), 0, ends, "clip")
         set_ends = [unit.setter(references, ends)] if inputs else []
@@ -57,8 +59,13 @@ class Stepper:
         step = unit.stepper(self._start, self._length)
         self._exchange.append((unit, gather_ends, [*set_ends, *get]))
         if inputs and unit.fmu.interface.of_kind("state", "integral", "sampled"):
-            parabolas = Parabolas(self._history, sources, [name in self._kinked for name in inputs], self._weights)
-            calls = [unit.setter(references, parabolas.values), unit.slope_setter(references, parabolas.derivatives)]
+            parabolas = Parabolas(
+                self._history, sources, [name in self._kinked for name in inputs], self._weights
+            )
+            calls = [
+                unit.setter(references, parabolas.values),
+                unit.slope_setter(references, parabolas.derivatives),
+            ]
             self._stepping.append((unit, parabolas, [*calls, step, *get]))
         else:
             # With no memory, a unit's outputs need its inputs at the end of the step only.

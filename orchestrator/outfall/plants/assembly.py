@@ -89,7 +89,10 @@ def _recipes(
                 if setting.number is not None and setting.number in allowed:
                     structure[key] = int(setting.number)
                 else:
-                    faults.add(setting.place, f"{name}.{key} must be a whole number from {allowed[0]} to {allowed[-1]}.")
+                    faults.add(
+                        setting.place,
+                        f"{name}.{key} must be a whole number from {allowed[0]} to {allowed[-1]}.",
+                    )
         recipes[name] = UnitRecipe(table.type, structure)
     for single in ("influent", "effluent"):
         if (count := sum(table.type == single for table in file.units.values())) != 1:
@@ -145,7 +148,10 @@ def _spread_biology(settings: dict[str, Setting], variables: dict[str, Variable]
 
 
 def _refuse_unsettable(
-    settings: dict[str, Setting], interfaces: dict[str, Interface], variables: dict[str, Variable], faults: Faults
+    settings: dict[str, Setting],
+    interfaces: dict[str, Interface],
+    variables: dict[str, Variable],
+    faults: Faults,
 ) -> None:
     for name, setting in list(settings.items()):
         unit, _, key = name.partition(".")
@@ -153,7 +159,11 @@ def _refuse_unsettable(
             fault = f"the plant has no unit '{unit}'. {suggest(unit, [*interfaces, 'biology', 'limits'])}"
         else:
             interface = interfaces[unit]
-            settable = [v.name for v in interface.of_kind("input", "parameter", "state") if not interface.in_port(v.name)]
+            settable = [
+                v.name
+                for v in interface.of_kind("input", "parameter", "state")
+                if not interface.in_port(v.name)
+            ]
             if key == EVALUATION_START:
                 fault = f"{name} follows the run's evaluation window. Use evaluate_last."
             elif key in settable:
@@ -161,10 +171,14 @@ def _refuse_unsettable(
             elif name in variables:
                 fault = f"{name} is computed in the run, so it cannot be set."
             else:
-                fault = f"{unit} has no '{key}'. {suggest(key, [*settable, *LIBRARY[interface.name].structure])}"
+                fault = (
+                    f"{unit} has no '{key}'. {suggest(key, [*settable, *LIBRARY[interface.name].structure])}"
+                )
         faults.add(setting.place, fault)
         del settings[name]
 
 
 def _assumption(name: str, setting: Setting, variable: Variable) -> str:
-    return f"{name} = {setting.value}{'' if variable.unit == '1' else ' ' + variable.unit}: {setting.assumption}"
+    return (
+        f"{name} = {setting.value}{'' if variable.unit == '1' else ' ' + variable.unit}: {setting.assumption}"
+    )

@@ -52,7 +52,8 @@ class Flowsheet:
 
     def with_links(self, values: dict[str, float]) -> dict[str, float]:
         return values | {
-            name: sum(factor * values[source] for source, factor in terms) for name, terms in self.links.items()
+            name: sum(factor * values[source] for source, factor in terms)
+            for name, terms in self.links.items()
         }
 
     def fused(self) -> FusedRecipe:

@@ -24,7 +24,9 @@ def refuse_algebraic_loops(label: str, interfaces: dict[str, Interface], connect
         ) from None
 
 
-def stepping_order(units: list[str], first: str, streams: dict[str, str], connections: dict[str, str]) -> list[str]:
+def stepping_order(
+    units: list[str], first: str, streams: dict[str, str], connections: dict[str, str]
+) -> list[str]:
     """Along the flow. Recycles are torn where they return, and signals only where they close a loop."""
     downstream = defaultdict(list)
     for source, target in _edges(streams):

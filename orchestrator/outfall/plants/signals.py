@@ -67,7 +67,9 @@ class Signals:
             return
         if not isinstance(setting.value, str) or variable.kind == "state" or not setting.value[:1].isalpha():
             unit = "" if variable.unit == "1" else f" in {variable.unit}"
-            raise InputError(f"{name} is {setting.value!r:.60}. Give a plain number{unit}, with a decimal point.")
+            raise InputError(
+                f"{name} is {setting.value!r:.60}. Give a plain number{unit}, with a decimal point."
+            )
         sources = [term.strip() for term in setting.value.split("+")]
         known = [n for n, v in self._variables.items() if v.kind in ("input", "parameter", "output")]
         for source in sources:
@@ -89,7 +91,9 @@ class Signals:
             units = self._variables[source].unit, self._variables[name].unit
             factor = parse_measure(units[0]).factor_to(parse_measure(units[1]))
             if factor is None:
-                raise InputError(f"{name} is in {units[1]}, so it cannot follow {source}, which is in {units[0]}.")
+                raise InputError(
+                    f"{name} is in {units[1]}, so it cannot follow {source}, which is in {units[0]}."
+                )
             for root, root_factor in self._sources(source, (*path, name)):
                 terms[root] += factor * root_factor
         return list(terms.items())
@@ -103,10 +107,12 @@ class Signals:
             return
         for source, factor in driven:
             if variable.kind == "parameter":
-                raise InputError(f"{name} is fixed in a run, so it cannot follow the output {source}. Give it a number.")
+                raise InputError(
+                    f"{name} is fixed in a run, so it cannot follow the output {source}. Give it a number."
+                )
             if factor != 1:
                 raise InputError(
-                    f"{name} ({variable.unit}) would be {factor:g} times {source} ({self._variables[source].unit}). "
+                    f"{name} ({variable.unit}) would be {factor:g} times {source}. "
                     "An output can be followed only once, and in its own unit."
                 )
         inputs = [name]

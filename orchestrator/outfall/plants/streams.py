@@ -18,12 +18,17 @@ def connect_streams(
     for line in lines:
         try:
             if line.count(ARROW) != 1:
-                raise InputError(f"'{line}' is not a connection. Write it as 'tank1.outlet {ARROW} tank2.inlet'.")
+                raise InputError(
+                    f"'{line}' is not a connection. Write it as 'tank1.outlet {ARROW} tank2.inlet'."
+                )
             outlet, inlet = (end.strip() for end in line.split(ARROW))
             members = _members(outlet, "outlet", interfaces)
             if members != _members(inlet, "inlet", interfaces):
                 raise InputError(f"{outlet} and {inlet} carry different components.")
-            for end, remedy in ((outlet, "Divide it with a splitter."), (inlet, "Join its feeds with a mixer.")):
+            for end, remedy in (
+                (outlet, "Divide it with a splitter."),
+                (inlet, "Join its feeds with a mixer."),
+            ):
                 if end in used:
                     raise InputError(f"{end} is connected twice. {remedy}")
         except InputError as error:
@@ -40,7 +45,9 @@ def connect_streams(
         for port in (*interface.inlets, *interface.outlets):
             if (end := f"{unit}.{port}") not in used:
                 line = f"... {ARROW} {end}" if port in interface.inlets else f"{end} {ARROW} ..."
-                faults.add(document.place("units", unit), f'{end} is not connected. Add "{line}" to connections.')
+                faults.add(
+                    document.place("units", unit), f'{end} is not connected. Add "{line}" to connections.'
+                )
     return connections
 
 
@@ -51,7 +58,9 @@ def _members(end: str, role: str, interfaces: dict[str, Interface]) -> list[str]
     interface = interfaces[unit]
     ports = interface.inlets if role == "inlet" else interface.outlets
     if port in interface:
-        raise InputError(f'{end} is a signal, not a stream. Connect it in the unit that reads it: kla = "unit.output".')
+        raise InputError(
+            f'{end} is a signal, not a stream. Connect it in the unit that reads it: kla = "unit.output".'
+        )
     if port in interface.inlets | interface.outlets and port not in ports:
         raise InputError(f"{end} is not an {role}. A connection runs from an outlet to an inlet.")
     if port not in ports:

@@ -55,7 +55,9 @@ def show_summary(summary: Mapping[str, Any]) -> None:
     _show_effluent(summary["effluent"])
     old, new = summary["criteria_2002"], summary["criteria"]
     rows = ([key, label, _figure(new.get(key)), _figure(old.get(key))] for key, label in CRITERIA.items())
-    _print_table(["Benchmark criteria", "2008", "2002"], ([f"{key:7}{label}", *rest] for key, label, *rest in rows))
+    _print_table(
+        ["Benchmark criteria", "2008", "2002"], ([f"{key:7}{label}", *rest] for key, label, *rest in rows)
+    )
     _show_cost(summary["cost"])
     for assumption in summary["assumptions"]:
         console.print(f"Assumed: {assumption}", soft_wrap=True)
@@ -71,7 +73,9 @@ def _heading(summary: Mapping[str, Any]) -> str:
     influent, run = summary["influent"], summary.get("run")
     if run is None:
         return f"{summary['plant']}: steady state\nInfluent: the flow-weighted mean of {influent['name']}"
-    how = "fused into one FMU" if run["fused"] else f"coupled FMUs on a step of {describe(run['step_seconds'])}"
+    how = (
+        "fused into one FMU" if run["fused"] else f"coupled FMUs on a step of {describe(run['step_seconds'])}"
+    )
     lines = [
         f"{summary['plant']}: {run['days']:g} days as {how}, the last {run['evaluated_days']:g} evaluated",
         f"Influent: {influent['name']}" + (f", after a warm-up on {run['warmup']}" if run["warmup"] else ""),
@@ -88,7 +92,9 @@ def _show_units(units: Mapping[str, Mapping[str, Any]]) -> None:
         _print_table(["g/m3", *TANK_COLUMNS], rows)
     for name, unit in units.items():
         if layers := [_figure(layer["TSS"]) for key, layer in unit.items() if key.startswith("layer")]:
-            _console().print(f"{name}, solids from top to bottom (g/m3): {', '.join(layers)}\n", soft_wrap=True)
+            _console().print(
+                f"{name}, solids from top to bottom (g/m3): {', '.join(layers)}\n", soft_wrap=True
+            )
 
 
 def _show_effluent(effluent: Mapping[str, Any]) -> None:
@@ -110,8 +116,16 @@ def _show_cost(cost: Mapping[str, Any]) -> None:
     rows = [
         ["Investment", _money(cost["investment"]), money],
         ["Operating cost", _money(cost["operating"]), f"{money}/y"],
-        *([f"  {name}", _money(item["operating"]), f"{money}/y"] for name, item in cost["items"].items() if "operating" in item),
-        [f"NPV over {cost['lifetime']:g} years at {100 * cost['interest_rate']:g} %", _money(cost["npv"]), money],
+        *(
+            [f"  {name}", _money(item["operating"]), f"{money}/y"]
+            for name, item in cost["items"].items()
+            if "operating" in item
+        ),
+        [
+            f"NPV over {cost['lifetime']:g} years at {100 * cost['interest_rate']:g} %",
+            _money(cost["npv"]),
+            money,
+        ],
         ["Annual worth", _money(cost["annual_worth"]), f"{money}/y"],
     ]
     _print_table([f"Life-cycle cost, by {cost['price_book']}", "", ""], rows)

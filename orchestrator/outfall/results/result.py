@@ -35,7 +35,9 @@ class Result:
         """Write `summary.json` and `timeseries.csv` into the folder, and touch nothing else there."""
         outcome, table = self._outcome, io.BytesIO()
         header = ",".join(["time", *outcome.names])
-        np.savetxt(table, np.column_stack([outcome.days, outcome.series]), "%.10g", ",", header=header, comments="")
+        np.savetxt(
+            table, np.column_stack([outcome.days, outcome.series]), "%.10g", ",", header=header, comments=""
+        )
         place = make_folder(folder)
         write_whole(place / "timeseries.csv", table.getvalue())
         write_whole(place / "summary.json", (json.dumps(self.summary, indent=2) + "\n").encode())

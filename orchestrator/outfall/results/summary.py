@@ -24,7 +24,9 @@ def steady_summary(plant: str, sheet: Flowsheet, influent: Influent, outcome: Ou
     shown = {
         name: outcome.final[name]
         for name, variable in sheet.variables.items()
-        if unit_of(name) not in METERS and variable.kind not in ("integral", "sampled") and name in outcome.final
+        if unit_of(name) not in METERS
+        and variable.kind not in ("integral", "sampled")
+        and name in outcome.final
     }
     return _common(plant, sheet, [influent], outcome) | {"units": _nested(shown)}
 
@@ -48,10 +50,14 @@ def run_summary(plant: str, sheet: Flowsheet, protocol: Protocol, outcome: Outco
 def _common(plant: str, sheet: Flowsheet, influents: list[Influent], outcome: Outcome) -> Summary:
     for name, value in outcome.final.items():
         if not math.isfinite(value):
-            raise SimulationError(f"At the end of the run: {name} is no finite number. Check the unit's parameters.")
+            raise SimulationError(
+                f"At the end of the run: {name} is no finite number. Check the unit's parameters."
+            )
 
     def outputs(unit: str) -> Summary:
-        names = [n for n, variable in sheet.variables.items() if unit_of(n) == unit and variable.kind == "output"]
+        names = [
+            n for n, variable in sheet.variables.items() if unit_of(n) == unit and variable.kind == "output"
+        ]
         return _nested({name.partition(".")[2]: outcome.final[name] for name in names})
 
     cost = {"items": {}, **outputs("cost")} | {
@@ -87,8 +93,8 @@ def _balance_warnings(balance: Mapping[str, float]) -> Iterator[str]:
             )
     if abs(balance["N"]) > BALANCE_TOLERANCE >= abs(unexplained["nitrogen"]):
         yield (
-            f"The nitrogen balance is off by {100 * balance['N']:.2g} % of the inflow, because the settler model "
-            "conserves solids but not the nitrogen in them."
+            f"The nitrogen balance is off by {100 * balance['N']:.2g} % of the inflow, because the "
+            "settler model conserves solids but not the nitrogen in them."
         )
 
 
@@ -99,7 +105,9 @@ def _compliance(sheet: Flowsheet, protocol: Protocol, outcome: Outcome) -> Summa
     days = outcome.days[-1] - length + np.arange(count) * length / count
 
     def samples(name: str) -> Any:
-        return np.interp(days, outcome.days, outcome.series[:, outcome.names.index(f"{sheet.only('effluent')}.{name}")])
+        return np.interp(
+            days, outcome.days, outcome.series[:, outcome.names.index(f"{sheet.only('effluent')}.{name}")]
+        )
 
     violations = {}
     for name, limit in sheet.limits.items():

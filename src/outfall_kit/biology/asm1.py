@@ -106,7 +106,13 @@ def processes(C: Group, p: Group, temperature: Expr) -> list[Process]:
         Process(
             "aerobic_growth",
             growth * aerobic,
-            {"X_BH": 1, "S_S": -1 / p.Y_H, "S_O": -(1 - p.Y_H) / p.Y_H, "S_NH": -p.i_XB, "S_ALK": -p.i_XB / mole},
+            {
+                "X_BH": 1,
+                "S_S": -1 / p.Y_H,
+                "S_O": -(1 - p.Y_H) / p.Y_H,
+                "S_NH": -p.i_XB,
+                "S_ALK": -p.i_XB / mole,
+            },
         ),
         Process(
             "anoxic_growth",

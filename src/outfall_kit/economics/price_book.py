@@ -154,6 +154,8 @@ class PriceBook(Table):
                 "interest_rate": self.interest_rate.model_copy(update=one),
                 "lifetime": self.lifetime.model_copy(update=one),
                 "prices": {name: price.model_copy(update=one) for name, price in self.prices.items()},
-                "investment": {n: f.model_copy(update={"a": 1.0, "b": 1.0}) for n, f in self.investment.items()},
+                "investment": {
+                    n: f.model_copy(update={"a": 1.0, "b": 1.0}) for n, f in self.investment.items()
+                },
             }
         )

@@ -31,7 +31,11 @@ def c_string(text: str) -> str:
 def _array(declaration: str, items: Iterable[object]) -> str:
     """One spare entry at the end, since C has no empty arrays."""
     spare = "{0}" if declaration[0].isupper() else "0"
-    return f"static const {declaration}[] = {{\n" + "".join(f"    {item},\n" for item in items) + f"    {spare}}};"
+    return (
+        f"static const {declaration}[] = {{\n"
+        + "".join(f"    {item},\n" for item in items)
+        + f"    {spare}}};"
+    )
 
 
 def _variable(variable: Variable) -> str:
@@ -45,7 +49,9 @@ class _Writer:
         self.equations = equations
         self.program = Program(equations)
         self.outputs = equations.symbols("output")
-        stored = dict.fromkeys([*equations.symbols(*KINDS), TIME, *equations.columns, *self.program.constants])
+        stored = dict.fromkeys(
+            [*equations.symbols(*KINDS), TIME, *equations.columns, *self.program.constants]
+        )
         self.slots = {symbol: index for index, symbol in enumerate(stored)}
 
     def source(self, guid: str) -> str:
@@ -93,15 +99,17 @@ class _Writer:
         return "\n\n".join(parts) + "\n"
 
     def _messages_and_tables(self) -> list[str]:
-        checks = (
-            f"{{{int(check.fatal)}, {len(check.values)}}}" for check in self.equations.checks
-        )
+        checks = (f"{{{int(check.fatal)}, {len(check.values)}}}" for check in self.equations.checks)
         texts = (c_string(text) for check in self.equations.checks for text in check.text)
         tables = (
-            f"{{{c_string(table_file(name))}, {self.slots[next(iter(t.columns.values()))]}, {len(t.columns)}}}"
+            f"{{{c_string(table_file(name))}, {self.slots[t.first_column]}, {len(t.columns)}}}"
             for name, t in self.equations.tables.items()
         )
-        return [_array("Check checks", checks), _array("char *const check_texts", texts), _array("TableLayout table_layouts", tables)]
+        return [
+            _array("Check checks", checks),
+            _array("char *const check_texts", texts),
+            _array("TableLayout table_layouts", tables),
+        ]
 
     def _stored(self, symbols: Iterable[Expr]) -> dict[str, Expr]:
         return {f"v[{self.slots[symbol]}]": symbol for symbol in symbols}
@@ -113,7 +121,9 @@ class _Writer:
             for k, clock in enumerate(self.equations.clocks)
             for symbol, value in clock.update.items()
         }
-        return self._function("tick(const double *v, const int *due, double *out)", self.program.steps, updates)
+        return self._function(
+            "tick(const double *v, const int *due, double *out)", self.program.steps, updates
+        )
 
     def _tangent(self) -> str:
         known = self.equations.symbols("state", "integral", "input")
@@ -131,7 +141,9 @@ class _Writer:
         temporaries = {symbol: f"t{index}" for index, symbol in enumerate(needed)}
 
         def name_of(symbol: Expr) -> str:
-            return temporaries.get(symbol) or (f"v[{self.slots[symbol]}]" if symbol in self.slots else symbol.name)
+            return temporaries.get(symbol) or (
+                f"v[{self.slots[symbol]}]" if symbol in self.slots else symbol.name
+            )
 
         text = CPrinter(name_of).text
         lines = [

@@ -5,6 +5,7 @@ import platform
 import subprocess
 import sys
 from dataclasses import dataclass
+from importlib.metadata import version
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -55,6 +56,12 @@ def this_platform() -> Platform:
     return PLATFORMS[sys.platform, machine]
 
 
+def toolchain_identity() -> bytes:
+    """Changes whenever the same source might compile to another library."""
+    own = Path(__file__).read_bytes() + (RUNTIME / "windows_startup.c").read_bytes()
+    return own + version("ziglang").encode()
+
+
 def compile_library(source: Path, target: Platform, compiler_cache: Path) -> bytes:
     """The shared library of `source`. The folder of `source` is used as scratch space."""
     folder, library = source.parent, source.stem + target.suffix
@@ -80,7 +87,16 @@ def compile_library(source: Path, target: Platform, compiler_cache: Path) -> byt
         (folder / f"{name}.def").write_text("\n".join([f"LIBRARY {name}.dll", "EXPORTS", *functions]))
         zig("dlltool", "-m", "i386:x86-64", "-d", f"{name}.def", "-l", f"{name}.lib")
     inputs = ["model.obj", "startup.obj", *(f"{name}.lib" for name in WINDOWS_IMPORTS)]
-    zig("lld-link", "-dll", "-nodefaultlib", "-lldmingw", "-Brepro", "-entry:start", f"-out:{library}", *inputs)
+    zig(
+        "lld-link",
+        "-dll",
+        "-nodefaultlib",
+        "-lldmingw",
+        "-Brepro",
+        "-entry:start",
+        f"-out:{library}",
+        *inputs,
+    )
     return (folder / library).read_bytes()
 
 

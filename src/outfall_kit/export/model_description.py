@@ -12,7 +12,12 @@ from outfall_kit.language.equations import Equations
 from outfall_kit.language.functions import Expr
 from outfall_kit.measures import SECONDS_PER_DAY, SI_BASES, parse_measure
 
-DEFAULT_EXPERIMENT = {"startTime": "0", "stopTime": f"{SECONDS_PER_DAY:g}", "tolerance": "1e-6", "stepSize": "300"}
+DEFAULT_EXPERIMENT = {
+    "startTime": "0",
+    "stopTime": f"{SECONDS_PER_DAY:g}",
+    "tolerance": "1e-6",
+    "stepSize": "300",
+}
 ROLES = {
     "state": {"causality": "local", "variability": "continuous", "initial": "exact"},
     "integral": {"causality": "local", "variability": "continuous", "initial": "exact"},
@@ -71,7 +76,9 @@ def _document(
         _add_variable(variables, variable, ROLES[variable.kind])
     states = equations.interface.of_kind("state", "integral") if derivatives else []
     for index, state in enumerate(states, start=1):
-        rate = Variable(f"der({state.name})", "output", per_second(state.unit), f"Rate of change of {state.name}")
+        rate = Variable(
+            f"der({state.name})", "output", per_second(state.unit), f"Rate of change of {state.name}"
+        )
         _add_variable(variables, rate, DERIVATIVE_ROLE).set("derivative", str(index))
 
     root.append(_unit_definitions({real.attrib["unit"] for real in variables.iter("Real")}))
@@ -98,7 +105,11 @@ def _tool() -> str:
 
 def _add_variable(parent: Element, variable: Variable, role: dict[str, str]) -> Element:
     description = variable.description + (f" ({variable.source})" if variable.source else "")
-    names = {"name": variable.name, "valueReference": str(len(parent)), "description": NOT_XML.sub(" ", description)}
+    names = {
+        "name": variable.name,
+        "valueReference": str(len(parent)),
+        "description": NOT_XML.sub(" ", description),
+    }
     numbers = {
         "start": variable.start,
         "min": variable.at_least if variable.above is None else variable.above,
@@ -106,7 +117,9 @@ def _add_variable(parent: Element, variable: Variable, role: dict[str, str]) -> 
         "nominal": variable.nominal if variable.kind in ("state", "integral") else None,
     }
     attributes = {key: repr(float(number)) for key, number in numbers.items() if number is not None}
-    return SubElement(SubElement(parent, "ScalarVariable", names | role), "Real", attributes, unit=variable.unit)
+    return SubElement(
+        SubElement(parent, "ScalarVariable", names | role), "Real", attributes, unit=variable.unit
+    )
 
 
 def _unit_definitions(units: Iterable[str]) -> Element:
@@ -125,7 +138,9 @@ def _unit_definitions(units: Iterable[str]) -> Element:
 def _structure(equations: Equations, states: list[Variable]) -> Element:
     position = {sympy.Symbol(v.name): index for index, v in enumerate(equations.variables, start=1)}
     outputs = [(position[symbol], symbol) for symbol in equations.symbols("output")]
-    rates = [(len(position) + k, equations.rates[sympy.Symbol(s.name)]) for k, s in enumerate(states, start=1)]
+    rates = [
+        (len(position) + k, equations.rates[sympy.Symbol(s.name)]) for k, s in enumerate(states, start=1)
+    ]
     varying = set(equations.symbols("input")) | {sympy.Symbol(state.name) for state in states}
     structure = Element("ModelStructure")
 

@@ -30,7 +30,9 @@ class Program:
 
         self.states = equations.symbols("state", "integral")
         self.rates = [next(self._fresh) for _ in self.states]
-        varying |= {rate: self._hoist(equations.rates[s]) for rate, s in zip(self.rates, self.states, strict=True)}
+        varying |= {
+            rate: self._hoist(equations.rates[s]) for rate, s in zip(self.rates, self.states, strict=True)
+        }
         shared, reduced = sympy.cse(list(varying.values()), symbols=self._fresh, order="none")
         definitions = dict(shared) | dict(zip(varying, reduced, strict=True))
         self.steps = replace(equations, definitions=definitions).ordered().definitions
@@ -38,7 +40,9 @@ class Program:
 
     def jacobian(self) -> tuple[Steps, dict[tuple[int, int], Expr]]:
         """The steps that lead to each nonzero d(rate)/d(state), and those entries by row and column."""
-        steps, gradients = self._differentiate({s: {k: sympy.S.One} for k, s in enumerate(self.states)}, self.rates)
+        steps, gradients = self._differentiate(
+            {s: {k: sympy.S.One} for k, s in enumerate(self.states)}, self.rates
+        )
         entries = {(row, k): value for row, r in enumerate(self.rates) for k, value in gradients[r].items()}
         return steps, entries
 

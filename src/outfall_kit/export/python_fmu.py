@@ -40,7 +40,9 @@ def python_files(equations: Equations) -> Files:
     inputs = equations.interface.of_kind("input")
     # pythonfmu refuses FMI's input derivatives, so they are inputs of their own.
     slopes = [
-        Variable(v.derivative_name(order), "input", per_second(v.unit, order), f"Derivative {order} of {v.name}", 0)
+        Variable(
+            v.derivative_name(order), "input", per_second(v.unit, order), f"Derivative {order} of {v.name}", 0
+        )
         for order in (1, 2)
         for v in inputs
     ]
@@ -85,7 +87,7 @@ def _model_class(equations: Equations, slopes: Sequence[Variable]) -> str:
             if variable.kind == "parameter"
         },
         "table_layouts": [
-            (table_file(name), places[next(iter(table.columns.values()))], len(table.columns))
+            (table_file(name), places[table.first_column], len(table.columns))
             for name, table in equations.tables.items()
         ],
         "messages": [(check.fatal, check.text) for check in equations.checks],
@@ -95,13 +97,19 @@ def _model_class(equations: Equations, slopes: Sequence[Variable]) -> str:
         "outputs": equations.symbols("output"),
         "checks": [sympy.Tuple(check.failed, *check.values) for check in equations.checks],
         "clocks": [
-            sympy.Tuple(c.first, c.period, *(item for s, value in c.update.items() for item in (places[s], value)))
+            sympy.Tuple(
+                c.first, c.period, *(item for s, value in c.update.items() for item in (places[s], value))
+            )
             for c in equations.clocks
         ],
     }
     lines = ["class Slave(UnitSlave):", *(f"    {name} = {_literal(value)}" for name, value in data.items())]
     for name, results in methods.items():
-        lines += ["", f"    def {name}(self, v):", *(f"        {line}" for line in _body(equations, places, results))]
+        lines += [
+            "",
+            f"    def {name}(self, v):",
+            *(f"        {line}" for line in _body(equations, places, results)),
+        ]
     return "\n".join(lines) + "\n"
 
 

@@ -40,4 +40,6 @@ def plan_factorisation(size: int, entries: Iterable[tuple[int, int]]) -> Factori
             positions[row, column] = len(positions)
         row_starts.append(len(positions))
     ranks = [rank[k] for k in range(size)]
-    return Factorisation(ranks, row_starts, [positions[k, k] for k in rank], [c for _, c in positions], positions)
+    return Factorisation(
+        ranks, row_starts, [positions[k, k] for k in rank], [c for _, c in positions], positions
+    )

@@ -89,7 +89,9 @@ class Equations:
             definitions=changed(self.definitions),
             rates=changed(self.rates),
             checks=[
-                replace(c, failed=c.failed.xreplace(changes), values=tuple(v.xreplace(changes) for v in c.values))
+                replace(
+                    c, failed=c.failed.xreplace(changes), values=tuple(v.xreplace(changes) for v in c.values)
+                )
                 for c in self.checks
             ],
             clocks=[
@@ -138,7 +140,9 @@ class Equations:
         faults += [f"the state {s} has no `der`" for s in states - set(self.rates)]
         faults += [f"{s} has a `der` but is not a state" for s in set(self.rates) - states]
         updates = {s: value for clock in self.clocks for s, value in clock.update.items()}
-        faults += [f"a clock updates {s}, which is not sampled" for s in updates.keys() - self.symbols("sampled")]
+        faults += [
+            f"a clock updates {s}, which is not sampled" for s in updates.keys() - self.symbols("sampled")
+        ]
         schedule = [time for clock in self.clocks for time in (clock.first, clock.period)]
         for time in schedule:
             varying = self.dependencies(time) - set(self.symbols("parameter"))

@@ -59,6 +59,10 @@ class Table:
     columns: dict[str, Expr]
     rows: Sequence[Sequence[float]]
 
+    @property
+    def first_column(self) -> Expr:
+        return next(iter(self.columns.values()))
+
 
 class Unit:
     """Collects declarations. Each returns SymPy symbols to write equations with. Time is in days."""
@@ -137,7 +141,9 @@ class Unit:
         return Group(
             (
                 m.name,
-                self.output(f"{name}.{m.name}", values[m.name], m.unit, m.description, recorded=m.name == "Q"),
+                self.output(
+                    f"{name}.{m.name}", values[m.name], m.unit, m.description, recorded=m.name == "Q"
+                ),
             )
             for m in stream.members
         )

@@ -65,7 +65,9 @@ class UnitSlave(Fmi2Slave):
         self.ticks: dict[int, int] = {}
         self.warned: set[int] = set()
 
-    def setup_experiment(self, start: float, stop: float | None = None, tolerance: float | None = None) -> None:
+    def setup_experiment(
+        self, start: float, stop: float | None = None, tolerance: float | None = None
+    ) -> None:
         self.start_time, self.tolerance = start, tolerance or self.tolerance
 
     def set_real(self, vrs: list[int], values: list[float]) -> None:
@@ -140,7 +142,9 @@ class UnitSlave(Fmi2Slave):
         try:
             with warnings.catch_warnings():
                 warnings.simplefilter("error", ODEintWarning)
-                path = odeint(rates, start, [begin, end], rtol=self.tolerance, atol=absolute, tcrit=[end], mxstep=20000)
+                path = odeint(
+                    rates, start, [begin, end], rtol=self.tolerance, atol=absolute, tcrit=[end], mxstep=20000
+                )
             if np.all(np.abs(path[-1]) <= LARGEST_STATE):
                 return list(path[-1].tolist())
         except (ODEintWarning, ArithmeticError, ValueError):
@@ -164,7 +168,9 @@ class UnitSlave(Fmi2Slave):
         return math.inf if ticks and period <= INSTANT else first + ticks * period
 
     def _next_event(self) -> float:
-        times = [self._next_tick(k, first, period) for k, (first, period, *_) in enumerate(self.clocks(self.v))]
+        times = [
+            self._next_tick(k, first, period) for k, (first, period, *_) in enumerate(self.clocks(self.v))
+        ]
         for table, _ in self.tables:
             times += table[0, np.searchsorted(table[0], self.v[self.time] + INSTANT) :][:1].tolist()
         return max(min(times, default=math.inf), self.v[self.time])
@@ -177,9 +183,13 @@ class UnitSlave(Fmi2Slave):
                     self.v[int(place)] = value
 
     def _run_checks(self) -> None:
-        for k, ((fatal, texts), (failed, *quoted)) in enumerate(zip(self.messages, self.checks(self.v), strict=True)):
+        for k, ((fatal, texts), (failed, *quoted)) in enumerate(
+            zip(self.messages, self.checks(self.v), strict=True)
+        ):
             if failed and k not in self.warned and (fatal or self.advanced):
-                message = "".join(f"{t}{value:g}" for t, value in zip(texts, quoted, strict=False)) + texts[-1]
+                message = (
+                    "".join(f"{t}{value:g}" for t, value in zip(texts, quoted, strict=False)) + texts[-1]
+                )
                 if fatal:
                     raise Failure(message)
                 self.warned.add(k)

@@ -78,6 +78,7 @@ static fmi2Status update_outputs(Instance *m) {
     return fmi2OK;
 }
 
+/* Every failed check is reported, because one fault can fail several and the first need not be it. */
 static fmi2Status run_checks(Instance *m, int fatal_only) {
     fmi2Status status = fmi2OK;
     const double *quoted = m->checked + N_CHECKS;
@@ -90,8 +91,8 @@ static fmi2Status run_checks(Instance *m, int fatal_only) {
             say_number(m, quoted[i]);
         }
         say(m, text[checks[k].n_quoted]);
-        if (checks[k].fatal) return report(m, fmi2Error);
-        status = report(m, fmi2Warning);
+        fmi2Status reported = report(m, checks[k].fatal ? fmi2Error : fmi2Warning);
+        if (reported > status) status = reported;
         m->s.warned[k] = 1;
     }
     return status;

@@ -1,0 +1,52 @@
+"""What the manual shows is run, and what it reports is measured."""
+
+import re
+import sys
+from pathlib import Path
+
+import pytest
+from buffer_tank import buffer_tank
+from support.fmus import driven
+from support.tools import execute
+
+import outfall
+
+ROOT = Path(__file__).parent.parent
+NUMBER = re.compile(r"(?<![\w.])[-+]?\d+\.?\d*")
+
+
+def block(page, language):
+    return re.search(rf"```{language}\n(.*?)```", (ROOT / page).read_text("utf-8"), re.DOTALL)[1]
+
+
+def test_the_readmes_python():
+    npv, peak = map(float, execute(sys.executable, "-c", block("README.md", "python")).stdout.split())
+    assert npv > 1e6
+    assert 1 < peak < 30
+
+
+def test_the_plant_file(tmp_path):
+    (tmp_path / "plant.toml").write_text(block("docs/plant-files.md", "toml"))
+    assert outfall.load(tmp_path / "plant.toml").steady().summary["effluent"]["mean"]["Q"] == pytest.approx(
+        18446 - 350
+    )
+
+
+def test_the_unit(tmp_path):
+    assert block("docs/writing-a-unit.md", "python") == (ROOT / "examples/buffer_tank.py").read_text()
+    with driven(outfall.build(buffer_tank(), out=tmp_path)["buffer_tank"]) as unit:
+        unit.start().step(3 * 86400)
+        assert unit.get(["volume", "outlet.Q", "outlet.S_NH"]) == pytest.approx([1844.6, 18446, 2])
+
+
+def test_the_validation_page_is_up_to_date(benchmark_folder):
+    page = (ROOT / "docs/validation.md").read_text("utf-8")
+    for table in execute(sys.executable, ROOT / "benchmarks/validation.py", benchmark_folder).stdout.split(
+        "\n\n"
+    ):
+        shown = page[page.index(table.partition("\n")[0]) :].partition("\n\n")[0]
+        measured = [float(number) for number in NUMBER.findall(table)]
+        # Another machine's maths library may move the last digit.
+        assert [float(number) for number in NUMBER.findall(shown)] == pytest.approx(
+            measured, rel=2e-5, abs=1e-3
+        )
