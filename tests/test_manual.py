@@ -5,11 +5,11 @@ import sys
 from pathlib import Path
 
 import pytest
+
+import outfall
 from buffer_tank import buffer_tank
 from support.fmus import driven
 from support.tools import execute
-
-import outfall
 
 ROOT = Path(__file__).parent.parent
 NUMBER = re.compile(r"(?<![\w.])[-+]?\d+\.?\d*")
