@@ -36,6 +36,16 @@ LIBRARY = {
     "cost_accumulator": UnitType("cost_accumulator", "Running cost, NPV and annual worth, from a price book"),
 }
 
+# What units add to for the plant's criteria, balances and costs, and in which unit of measure.
+TOTALS = {
+    **dict.fromkeys(["aeration_power", "aeration_power_2002", "mixing_power", "pumping_power"], "kW"),
+    **dict.fromkeys(["COD_in", "COD_out", "N_in", "N_out", "sludge_wasted", "carbon_dosed"], "kg/d"),
+    **dict.fromkeys(["COD_held", "N_held", "solids_held", "settler_N_lost"], "kg"),
+    "pumped_flow": "m3/d",
+    "reactor_volume": "m3",
+    "settler_area": "m2",
+}
+
 
 def define(name: str, **structure: Any) -> Unit:
     """The equations of a library unit."""

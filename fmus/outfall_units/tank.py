@@ -9,6 +9,9 @@ from outfall_kit.biology.petersen import Biology
 from outfall_kit.language import Expr, Group, Unit, maximum, where
 from outfall_units.reporting import GRAMS_PER_KG, HOURS_PER_DAY, carried, report_balance, report_solids_held
 
+# The smallest negative concentration that is worth a warning.
+NOTICEABLE = 0.01
+
 
 def tank(biology: Biology = ASM1) -> Unit:
     unit = Unit("tank", __doc__)
@@ -40,6 +43,12 @@ def tank(biology: Biology = ASM1) -> Unit:
     TSS = unit.output("TSS", biology.solids(C), "g/m3", "Total suspended solids")
     unit.output("oxygen_transfer", V * aeration / GRAMS_PER_KG, "kg/d", "Oxygen dissolved by aeration")
     _report_power(unit, V, kla, S_O_sat)
+
+    for i in biology.unlimited:
+        message = (
+            f"{i} has fallen below 0, to {{{i}}}. The model grows on regardless; a real plant would not."
+        )
+        unit.check(C[i] > -NOTICEABLE, message, fatal=False)
 
     # Oxygen is negative COD, so dissolving it counts as COD leaving.
     to_air = {biology.oxygen: -aeration, **{gas: r[gas] for gas in biology.gases}}

@@ -13,6 +13,7 @@ from outfall_kit.errors import InputError, OutfallError, SimulationError
 
 if TYPE_CHECKING:
     from outfall.builtin import catalogue, init
+    from outfall.checking import check
     from outfall.fmus.standalone import build
     from outfall.plant import Plant, load
     from outfall.results.result import Result
@@ -25,6 +26,7 @@ __all__ = [
     "SimulationError",
     "build",
     "catalogue",
+    "check",
     "init",
     "load",
 ]
@@ -36,6 +38,7 @@ _HOMES = {
     "Result": "results.result",
     "build": "fmus.standalone",
     "catalogue": "builtin",
+    "check": "checking",
     "init": "builtin",
 }
 

@@ -3,9 +3,9 @@
 import io
 import json
 import sys
-from enum import StrEnum
+from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any, Literal
 
 import typer
 from typer import Argument, Option
@@ -14,9 +14,6 @@ import outfall
 from outfall.builtin import DEFAULT_PRICES
 from outfall.files import make_folder
 
-if TYPE_CHECKING:
-    from outfall.fmus.store import Runtime
-
 app = typer.Typer(
     help="Simulate a wastewater plant as coupled FMUs and price it over its life. Try: outfall run bsm1",
     no_args_is_help=True,
@@ -24,15 +21,6 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-
-
-class RuntimeChoice(StrEnum):
-    native = "native"
-    python = "python"
-
-    @property
-    def runtime(self) -> "Runtime":
-        return "native" if self is RuntimeChoice.native else "python"
 
 
 PlantName = Annotated[str, Argument(metavar="PLANT", help="A built-in plant or a TOML file.")]
@@ -44,17 +32,20 @@ Out = Annotated[Path | None, Option(metavar="DIR", help="Write summary.json and 
 Changes = Annotated[
     list[str] | None, Option("--set", metavar="UNIT.PARAMETER=VALUE", help="Change a value. Repeatable.")
 ]
+Fmi = Annotated[int, Option(metavar="2|3", help="The version of FMI.")]
+Platforms = Annotated[Literal["this", "all"], Option(help="Binaries for this machine, or for every system.")]
+Warmup = Annotated[Path | None, Option(metavar="FILE", help="An influent to pass first, unevaluated.")]
 Json = Annotated[bool, Option("--json", help="Print one JSON object instead of text.")]
-RuntimeOption = Annotated[RuntimeChoice, Option(help="Compiled FMUs, or pythonfmu ones for debugging.")]
+RuntimeOption = Annotated[
+    Literal["native", "python"], Option(help="Compiled FMUs, or pythonfmu ones for debugging.")
+]
 
 
 @app.command()
 def run(
     plant: PlantName,
     influent: Influent = None,
-    warmup: Annotated[
-        Path | None, Option(metavar="FILE", help="An influent to pass first, unevaluated.")
-    ] = None,
+    warmup: Warmup = None,
     step: Annotated[str | None, Option(metavar="TIME", help="The communication step, such as 5min.")] = None,
     evaluate_last: Annotated[
         str | None, Option(metavar="TIME", help="The time that counts, such as 7d.")
@@ -62,7 +53,10 @@ def run(
     fused: Annotated[
         bool, Option("--fused", help="Run the plant as one FMU, with no coupling error.")
     ] = False,
-    runtime: RuntimeOption = RuntimeChoice.native,
+    jacobi: Annotated[
+        bool, Option("--jacobi", help="Hold all inputs through a step, as other masters do.")
+    ] = False,
+    runtime: RuntimeOption = "native",
     prices: Prices = None,
     out: Out = None,
     changes: Changes = None,
@@ -75,7 +69,8 @@ def run(
         step=step,
         evaluate_last=evaluate_last,
         fused=fused,
-        runtime=runtime.runtime,
+        jacobi=jacobi,
+        runtime=runtime,
         progress=True,
     )
     _deliver(result, out, as_json)
@@ -97,8 +92,12 @@ def steady(
 @app.command()
 def build(
     out: Annotated[Path, Option(metavar="DIR", help="Write the FMUs here.")],
-    units: Annotated[list[str] | None, Argument(metavar="[UNIT]...", help="Default: all.")] = None,
-    runtime: RuntimeOption = RuntimeChoice.native,
+    units: Annotated[
+        list[str] | None, Argument(metavar="[UNIT]...", help="Names or .py files. Default: all.")
+    ] = None,
+    fmi: Fmi = 2,
+    platforms: Platforms = "this",
+    runtime: RuntimeOption = "native",
     prices: Prices = None,
     influent: Annotated[Path | None, Option(metavar="FILE", help="The table of the influent FMU.")] = None,
     as_json: Json = False,
@@ -106,23 +105,59 @@ def build(
     """Write standalone FMUs for other tools."""
     book = prices or DEFAULT_PRICES
     paths = outfall.build(
-        units or (), out=out, runtime=runtime.runtime, prices=book, influent=influent, progress=True
+        units or (),
+        out=out,
+        fmi=fmi,
+        platforms=platforms,
+        runtime=runtime,
+        prices=book,
+        influent=influent,
+        progress=True,
     )
-    if as_json:
-        _print_json({"fmus": {name: str(path) for name, path in paths.items()}})
-    else:
-        print(*paths.values(), sep="\n")
+    files = {name: str(path) for name, path in paths.items()}
+    _report({"fmus": files}, as_json, lambda: print(*files.values(), sep="\n"))
+
+
+@app.command()
+def export(
+    plant: PlantName,
+    out: Annotated[Path, Option(metavar="FILE", help="NAME.ssp (coupled FMUs), NAME.fmu or NAME.mo.")],
+    influent: Annotated[Path | None, Option(metavar="FILE", help="The influent to build in.")] = None,
+    warmup: Warmup = None,
+    fmi: Fmi = 2,
+    platforms: Platforms = "this",
+    prices: Prices = None,
+    changes: Changes = None,
+    as_json: Json = False,
+) -> None:
+    """Write a whole plant for other tools."""
+    loaded = _load(plant, changes, prices, None)
+    warnings = loaded.export(out, influent, warmup=warmup, fmi=fmi, platforms=platforms, progress=True)
+    _report({"file": str(out), "warnings": warnings}, as_json, lambda: print(f"Wrote {out}"))
+
+
+@app.command()
+def check(
+    target: Annotated[str, Argument(metavar="FMU|PLANT", help="An .fmu file, or a plant. Its code is run.")],
+    changes: Changes = None,
+    as_json: Json = False,
+) -> None:
+    """Say whether an FMU can join a plant, or a plant can run, and what is wrong if not."""
+    from outfall.results.display import show_check
+
+    report = outfall.check(target, set=_values(changes))
+    _report(report, as_json, lambda: show_check(report))
+    if not report["ok"]:
+        raise outfall.InputError("\n".join(report["problems"]))
 
 
 @app.command("list")
 def list_built_ins(as_json: Json = False) -> None:
     """List the built-in units, plants and price books."""
-    if as_json:
-        _print_json(outfall.catalogue())
-    else:
-        from outfall.results.display import show_catalogue
+    from outfall.results.display import show_catalogue
 
-        show_catalogue(outfall.catalogue())
+    catalogue = outfall.catalogue()
+    _report(catalogue, as_json, lambda: show_catalogue(catalogue))
 
 
 @app.command()
@@ -133,14 +168,11 @@ def init(
 ) -> None:
     """Write a commented copy of a built-in, to edit."""
     path = outfall.init(name, out)
-    if as_json:
-        _print_json({"file": str(path)})
-    else:
-        print(f"Wrote {path}")
+    _report({"file": str(path)}, as_json, lambda: print(f"Wrote {path}"))
 
 
-def _load(plant: str, changes: list[str] | None, prices: str | None, out: Path | None) -> "outfall.Plant":
-    values = {}
+def _values(changes: list[str] | None) -> dict[str, float | str]:
+    values: dict[str, float | str] = {}
     for change in changes or ():
         name, equals, value = change.partition("=")
         if not equals:
@@ -148,7 +180,11 @@ def _load(plant: str, changes: list[str] | None, prices: str | None, out: Path |
                 f"--set {change}: write it as unit.parameter=VALUE, as in tank3.kla=200."
             )
         values[name.strip()] = value.strip()
-    loaded = outfall.load(plant, set=values, prices=prices)
+    return values
+
+
+def _load(plant: str, changes: list[str] | None, prices: str | None, out: Path | None) -> "outfall.Plant":
+    loaded = outfall.load(plant, set=_values(changes), prices=prices)
     if out:
         # Before the run, so that none is lost to a folder that cannot be made.
         make_folder(out)
@@ -156,20 +192,20 @@ def _load(plant: str, changes: list[str] | None, prices: str | None, out: Path |
 
 
 def _deliver(result: "outfall.Result", out: Path | None, as_json: bool) -> None:
-    if as_json:
-        _print_json(result.summary)
-    else:
-        from outfall.results.display import show_summary
+    from outfall.results.display import show_summary
 
-        show_summary(result.summary)
-    for warning in result.summary["warnings"]:
-        print(f"Warning: {warning}", file=sys.stderr)
+    _report(result.summary, as_json, lambda: show_summary(result.summary))
     if out:
         result.save(out)
 
 
-def _print_json(content: Any) -> None:
-    print(json.dumps(content, indent=2, allow_nan=False))
+def _report(content: Mapping[str, Any], as_json: bool, show: Callable[[], None]) -> None:
+    if as_json:
+        print(json.dumps(content, indent=2, allow_nan=False))
+    else:
+        show()
+    for warning in content.get("warnings", ()):
+        print(f"Warning: {warning}", file=sys.stderr)
 
 
 def main() -> None:

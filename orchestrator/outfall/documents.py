@@ -5,7 +5,7 @@ import tomllib
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, TypeVar, get_args
+from typing import Any, TypeVar, get_args, get_origin
 
 from pydantic import BaseModel, ValidationError
 
@@ -93,4 +93,7 @@ def _keys_at(kind: Any, keys: Sequence[str]) -> list[str]:
     for key in keys:
         fields = getattr(kind, "model_fields", None)
         kind = fields[key].annotation if fields and key in fields else (get_args(kind) or [None])[-1]
+        # An annotated or optional table comes first among its arguments.
+        while get_args(kind) and get_origin(kind) is not dict:
+            kind = get_args(kind)[0]
     return list(getattr(kind, "model_fields", ()))

@@ -11,17 +11,24 @@ PathLike = str | os.PathLike[str]
 MEGABYTE = 1_000_000
 
 
-def read_text(path: Path, most_megabytes: int) -> str:
-    """Text in UTF-8, UTF-16 or Windows' Western code page, with any line ends made '\\n'."""
+def read_bytes(path: Path, most_megabytes: int) -> bytes:
+    limit = most_megabytes * MEGABYTE
     try:
         with path.open("rb") as file:
-            content = file.read(most_megabytes * MEGABYTE + 1)
+            # A pipe has no size to go by.
+            content = None if path.stat().st_size > limit else file.read(limit + 1)
     except FileNotFoundError:
         raise InputError(f"{path}: there is no such file. Check the name and the folder.") from None
     except (OSError, ValueError) as error:
         raise InputError(f"{path}: it cannot be read ({_reason(error)}). Name a readable file.") from None
-    if len(content) > most_megabytes * MEGABYTE:
+    if content is None or len(content) > limit:
         raise InputError(f"{path}: it is larger than {most_megabytes} MB, the limit for this kind of file.")
+    return content
+
+
+def read_text(path: Path, most_megabytes: int) -> str:
+    """Text in UTF-8, UTF-16 or Windows' Western code page, with any line ends made '\\n'."""
+    content = read_bytes(path, most_megabytes)
     if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         text = content.decode("utf-16", errors="replace")
     else:

@@ -4,15 +4,19 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import replace
+from pathlib import Path
+from typing import Literal
 
 from outfall import durations
 from outfall.builtin import locate
 from outfall.documents import Document
 from outfall.files import PathLike
-from outfall.fmus.store import Runtime, check_runtime
+from outfall.fmus.fmu import Runtime
+from outfall.fmus.store import check_runtime
 from outfall.influents.reader import read_influent
 from outfall.influents.series import Influent
-from outfall.master.simulation import Protocol, simulate, solve_steady
+from outfall.master.protocol import SAMPLE_SECONDS, Protocol
+from outfall.master.simulation import simulate, solve_steady
 from outfall.plants.assembly import assemble
 from outfall.plants.flowsheet import Flowsheet
 from outfall.plants.plant_file import PlantFile
@@ -59,10 +63,9 @@ class Plant:
         self, influent: PathLike | None = None, *, prices: PathLike | None = None, progress: bool = False
     ) -> Result:
         """The stable steady state under the flow-weighted mean of the influent."""
-        sheet = self._sheet(prices)
-        feed = self._influent(influent, self._file.run.influent) or Influent.built_in()
-        outcome = solve_steady(sheet, feed, progress=progress)
-        return Result(steady_summary(self._document.label, sheet, feed, outcome), outcome)
+        sheet, protocol = self._sheet(prices), self._protocol(influent, None, None, None, lasting=False)
+        outcome = solve_steady(sheet, protocol, progress=progress)
+        return Result(steady_summary(self._document.label, sheet, protocol.influent, outcome), outcome)
 
     def run(
         self,
@@ -72,34 +75,73 @@ class Plant:
         step: str | None = None,
         evaluate_last: str | None = None,
         fused: bool = False,
+        jacobi: bool = False,
         runtime: Runtime = "native",
         prices: PathLike | None = None,
         progress: bool = False,
     ) -> Result:
         """Run from the steady state through the warm-up and the influent. None means as the file says."""
         check_runtime(runtime)
-        sheet, defaults = self._sheet(prices), self._file.run
+        if fused and jacobi:
+            raise InputError("A fused plant has no master to choose. Ask for fused or for jacobi.")
+        sheet, protocol = self._sheet(prices), self._protocol(influent, warmup, step, evaluate_last)
+        protocol = replace(
+            protocol, fused=fused, runtime=runtime, scheme="jacobi" if jacobi else protocol.scheme
+        )
+        if fused:
+            # The step then only spaces the recorded rows, and percentiles need them this close.
+            protocol = replace(protocol, step=min(protocol.step, SAMPLE_SECONDS))
+        outcome = simulate(sheet, protocol, progress=progress)
+        return Result(run_summary(self._document.label, sheet, protocol, outcome), outcome)
+
+    def export(
+        self,
+        out: PathLike,
+        influent: PathLike | None = None,
+        *,
+        warmup: PathLike | None = None,
+        fmi: int = 2,
+        platforms: Literal["this", "all"] = "this",
+        progress: bool = False,
+    ) -> list[str]:
+        """Write the plant as NAME.ssp, NAME.fmu or NAME.mo, and return warnings."""
+        from outfall.export.exporting import export
+        from outfall.fmus.making import Build
+
+        sheet, protocol = self._flowsheet, self._protocol(influent, warmup, None, None)
+        build, given = Build("native", fmi, platforms), influent is not None or warmup is not None
+        doubts = export(sheet, protocol, Path(out), build, influent_given=given, progress=progress)
+        return [*sheet.warnings, *protocol.influent.warnings, *doubts]
+
+    def _protocol(
+        self,
+        influent: PathLike | None,
+        warmup: PathLike | None,
+        step: str | None,
+        evaluate_last: str | None,
+        *,
+        lasting: bool = True,
+    ) -> Protocol:
+        """A steady state does not last, so it needs no warm-up, and one row is enough for it."""
+        defaults = self._file.run
         feed = self._influent(influent, defaults.influent) or Influent.built_in()
-        before = self._influent(warmup, defaults.warmup)
+        before = self._influent(warmup, defaults.warmup) if lasting else None
         for series in (feed, before):
-            if series and len(series.rows) < 2:
+            if lasting and series and len(series.rows) < 2:
                 raise InputError(
                     f"{series.name} has one row, so it lasts no time. Add rows, or use `steady`."
                 )
-        evaluated, warnings = self._window(evaluate_last, feed)
-        protocol = Protocol(
+        evaluated, remarks = self._window(evaluate_last, feed)
+        return Protocol(
             influent=feed,
             warmup=before,
             step=durations.seconds(defaults.step if step is None else step),
             evaluated=evaluated,
-            interpolation=defaults.interpolation,
+            scheme=defaults.interpolation,
             from_steady_state=defaults.start == "steady",
-            fused=fused,
-            runtime=runtime,
+            settling_step=durations.seconds(defaults.step),
+            remarks=remarks,
         )
-        outcome = simulate(sheet, protocol, progress=progress)
-        outcome.warnings.extend(warnings)
-        return Result(run_summary(self._document.label, sheet, protocol, outcome), outcome)
 
     def _window(self, asked: str | None, influent: Influent) -> tuple[float, list[str]]:
         text = self._file.run.evaluate_last if asked is None else asked

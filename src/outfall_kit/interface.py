@@ -20,6 +20,30 @@ LARGEST = sys.float_info.max
 _WORD = "[A-Za-z][A-Za-z0-9_]*"
 
 
+# Importers that wrap an FMU in Modelica make an identifier of each variable's name.
+MODELICA_KEYWORDS = {
+    "algorithm", "and", "annotation", "block", "break", "class", "connect", "connector", "constant",
+    "constrainedby", "der", "discrete", "each", "else", "elseif", "elsewhen", "encapsulated", "end",
+    "enumeration", "equation", "expandable", "extends", "external", "false", "final", "flow", "for",
+    "function", "if", "import", "impure", "in", "initial", "inner", "input", "loop", "model", "not",
+    "operator", "or", "outer", "output", "package", "parameter", "partial", "protected", "public", "pure",
+    "record", "redeclare", "replaceable", "return", "stream", "then", "true", "type", "when", "while",
+    "within",
+}  # fmt: skip
+WRAPPER_NAMES = frozenset({"time", "logLevel", "debugLogging", "nextEventTime", "fmi_x"})
+
+
+def fmi_name(name: str) -> str:
+    """A variable's name in a model description: `flow` is `flow_`."""
+    return f"{name}_" if name in MODELICA_KEYWORDS or name in WRAPPER_NAMES else name
+
+
+def identifier_from(text: str) -> str:
+    """The nearest name that `check_name` accepts."""
+    name = re.sub(r"\W", "_", text, flags=re.ASCII)
+    return name if name[:1].isalpha() else f"plant_{name}"
+
+
 def check_name(name: str, *, dots: bool = False) -> str:
     """Names go into C, XML and file names, so they are plain identifiers."""
     if not re.fullmatch(rf"{_WORD}(\.{_WORD})*" if dots else _WORD, name):
@@ -65,10 +89,27 @@ class Variable:
         """The inputs that stand in for this one when it has `count` sources."""
         return [f"{self.name}_{number}" for number in range(1, count + 1)]
 
+    @property
+    def unit_suffix(self) -> str:
+        """What follows a value in a sentence. A foreign variable may have no unit at all."""
+        return "" if self.unit in ("", "1") else f" {self.unit}"
+
     def describe_bounds(self) -> str:
         bounds = {"above": self.above, "at least": self.at_least, "at most": self.at_most}
         text = " and ".join(f"{word} {bound:g}" for word, bound in bounds.items() if bound is not None)
-        return f"{text}{'' if self.unit == '1' else ' ' + self.unit}" if text else "a finite number"
+        return f"{text}{self.unit_suffix}" if text else "a finite number"
+
+
+# A parameter of every FMU, beside those that its unit declares.
+EXTRAPOLATE = Variable(
+    "extrapolate_inputs",
+    "parameter",
+    "1",
+    "1 extrapolates inputs from their history, for masters that hold them through a step",
+    0.0,
+    at_least=0,
+    at_most=1,
+)
 
 
 @dataclass(frozen=True)

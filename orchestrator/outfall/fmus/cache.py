@@ -14,7 +14,7 @@ from platformdirs import user_cache_path
 
 from outfall_kit.errors import OutfallError
 
-MANIFEST = "sizes.json"
+MANIFEST = "outfall-sizes.json"
 ABANDONED_AFTER_SECONDS = 3600
 
 

@@ -4,33 +4,37 @@ from __future__ import annotations
 
 import hashlib
 import json
-from dataclasses import asdict, dataclass, field
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from functools import cache, cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import outfall_kit
 import outfall_units
+from outfall.fmus.fmu import Fmu
+from outfall.fmus.user_code import UserCode
 from outfall_kit.economics.price_book import PriceBook
+from outfall_kit.errors import InputError
 
 if TYPE_CHECKING:
     from outfall_kit.language.equations import Equations
 
 
 @cache
-def _source_digest() -> bytes:
-    """Of all the code that shapes an FMU, so that no edit or upgrade meets a stale one."""
+def source_version() -> str:
+    """A digest of all the code that shapes an FMU, so that no edit or upgrade meets a stale one."""
     digest = hashlib.sha256()
     for file in (outfall_kit.__file__, outfall_units.__file__, __file__):
         for path in sorted(Path(file).parent.rglob("*")):
             if path.suffix in (".py", ".h", ".c"):
                 digest.update(path.read_bytes())
-    return digest.digest()
+    return digest.hexdigest()[:16]
 
 
 def _key(name: str, content: object) -> str:
     text = json.dumps(content, default=lambda model: model.model_dump())
-    return f"{name}-{hashlib.sha256(_source_digest() + text.encode()).hexdigest()[:16]}"
+    return f"{name}-{hashlib.sha256((source_version() + text).encode()).hexdigest()[:16]}"
 
 
 @dataclass(frozen=True)
@@ -39,23 +43,44 @@ class UnitRecipe:
     structure: dict[str, int | PriceBook] = field(default_factory=dict)
     # Inputs with more than one source, and how many.
     terms: dict[str, int] = field(default_factory=dict)
+    # For a unit that is not the library's.
+    code: UserCode | None = None
 
     @cached_property
     def key(self) -> str:
-        return _key(self.name, asdict(self))
+        return _key(self.name, [self.structure, self.terms, self.code and self.code.digest])
 
     def equations(self) -> Equations:
         from outfall_kit.language.composition import with_summed_inputs
         from outfall_kit.language.equations import Equations
 
+        if self.code:
+            return with_summed_inputs(self.code.equations(), self.terms)
         return with_summed_inputs(Equations.of(outfall_units.define(self.name, **self.structure)), self.terms)
+
+
+@dataclass(frozen=True)
+class ForeignUnit:
+    """An FMU that comes ready-made, or a user's pythonfmu class. `name` is its type in the plant file."""
+
+    name: str
+    unit: str
+    fmu: Fmu
+    single_instance: bool
+
+    @property
+    def key(self) -> str:
+        return self.fmu.folder.name
+
+    def equations(self) -> Equations:
+        raise InputError(f"{self.unit} is an FMU, whose equations Outfall cannot see.")
 
 
 @dataclass(frozen=True)
 class FusedRecipe:
     """A whole plant as one unit."""
 
-    units: dict[str, UnitRecipe]
+    units: Mapping[str, UnitRecipe | ForeignUnit]
     links: dict[str, list[tuple[str, float]]]
     name: str = "plant"
 
@@ -72,4 +97,4 @@ class FusedRecipe:
         return fuse(self.name, "A whole plant, with its connections substituted.", units, self.links)
 
 
-Recipe = UnitRecipe | FusedRecipe
+Recipe = UnitRecipe | FusedRecipe | ForeignUnit

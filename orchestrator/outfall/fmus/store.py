@@ -1,34 +1,20 @@
 """Interfaces and unpacked FMUs by recipe. SymPy and the compiler are loaded only for what is not cached."""
 
-from __future__ import annotations
-
-import sys
 import sysconfig
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import cache as remembered
 from pathlib import Path
-from typing import Literal, get_args
+from typing import get_args
 from xml.etree.ElementTree import iterparse
 
 from outfall.fmus import cache
-from outfall.fmus.recipes import Recipe
+from outfall.fmus.fmu import Fmu, Runtime
+from outfall.fmus.recipes import ForeignUnit, Recipe
 from outfall.progress import task
 from outfall_kit.errors import InputError, suggest
-from outfall_kit.interface import Interface
+from outfall_kit.interface import EXTRAPOLATE, Interface
 
-Runtime = Literal["native", "python"]
 INTERFACE = "interface.json"
-
-
-@dataclass(frozen=True)
-class Fmu:
-    """An unpacked FMU."""
-
-    folder: Path
-    guid: str
-    interface: Interface
-    runtime: Runtime
 
 
 def check_runtime(runtime: str) -> None:
@@ -37,6 +23,8 @@ def check_runtime(runtime: str) -> None:
 
 
 def interface_of(recipe: Recipe) -> Interface:
+    if isinstance(recipe, ForeignUnit):
+        return recipe.fmu.interface
     entry = cache.find(recipe.key) or cache.store(
         recipe.key, {INTERFACE: recipe.equations().interface.to_json().encode()}
     )
@@ -45,23 +33,23 @@ def interface_of(recipe: Recipe) -> Interface:
 
 def fmus_of(orders: Sequence[tuple[Recipe, Runtime]], *, progress: bool) -> list[Fmu]:
     """One FMU for each order, from the cache or newly built."""
-    keys = [f"{recipe.key}-{runtime}-{sysconfig.get_platform()}" for recipe, runtime in orders]
-    entries = {key: cache.find(key) for key in keys}
-    missing = {key: order for key, order in zip(keys, orders, strict=True) if not entries[key]}
-    if missing:
-        if any(runtime == "python" for _, runtime in missing.values()) and sys.platform == "darwin":
-            raise InputError("pythonfmu has no binary for macOS. Use the native runtime.")
+
+    def key(recipe: Recipe, runtime: Runtime) -> str:
+        return f"{recipe.key}-{runtime}-{sysconfig.get_platform()}"
+
+    own = {key(*order): order for order in orders if not isinstance(order[0], ForeignUnit)}
+    entries = {name: entry for name in own if (entry := cache.find(name))}
+    if missing := {name: order for name, order in own.items() if name not in entries}:
         label = f"Building {len(missing)} FMU{'s' if len(missing) > 1 else ''}, once only"
         with task(label, 2 * len(missing), shown=progress) as advance:
-            from outfall.fmus.making import make_files
+            from outfall.fmus.making import Build, make_files
 
-            units = [(recipe.equations(), runtime) for recipe, runtime in missing.values()]
-            for key, (equations, _), files in zip(missing, units, make_files(units, advance), strict=True):
-                entries[key] = cache.store(key, files | {INTERFACE: equations.interface.to_json().encode()})
-    folders = [entry for key in keys if (entry := entries[key])]
+            units = [(recipe.equations(), Build(runtime)) for recipe, runtime in missing.values()]
+            for name, (equations, _), files in zip(missing, units, make_files(units, advance), strict=True):
+                entries[name] = cache.store(name, files | {INTERFACE: equations.interface.to_json().encode()})
     return [
-        Fmu(folder, _read_guid(folder), _read_interface(folder), runtime)
-        for folder, (_, runtime) in zip(folders, orders, strict=True)
+        recipe.fmu if isinstance(recipe, ForeignUnit) else _own_fmu(entries[key(recipe, runtime)], runtime)
+        for recipe, runtime in orders
     ]
 
 
@@ -70,7 +58,23 @@ def _read_interface(entry: Path) -> Interface:
     return Interface.from_json((entry / INTERFACE).read_text("utf-8"))
 
 
-def _read_guid(folder: Path) -> str:
+@remembered
+def _own_fmu(folder: Path, runtime: Runtime) -> Fmu:
+    """Only the head of the model description is read. The exporters' order gives the value references."""
     with (folder / "modelDescription.xml").open("rb") as file:
         _, root = next(iterparse(file, events=("start",)))
-    return str(root.attrib["guid"])
+    interface = _read_interface(folder)
+    if runtime == "native":
+        extras = [f"der({state.name})" for state in interface.of_kind("state", "integral")]
+    else:
+        extras = [v.derivative_name(order) for order in (1, 2) for v in interface.of_kind("input")]
+    names = [*interface.references, *extras, EXTRAPOLATE.name]
+    references = {name: reference for reference, name in enumerate(names)}
+    return Fmu(
+        folder,
+        interface.name,
+        root.attrib["guid"],
+        interface,
+        references,
+        "both" if runtime == "native" else "extra inputs",
+    )

@@ -1,8 +1,10 @@
 """Influent files: the benchmark's own, which have no header, and tables with named ASM1 columns."""
 
 import csv
+import os
 import re
 from collections.abc import Iterator
+from itertools import takewhile
 from pathlib import Path
 
 import numpy as np
@@ -14,18 +16,25 @@ from outfall_kit.errors import InputError
 from outfall_kit.measures import SECONDS_PER_DAY, parse_measure
 
 MOST_MEGABYTES = 100
+# In units of the usual gap between rows.
+LONG_GAP = 10
 BENCHMARK_COLUMNS = ["time", "S_S", "X_BH", "X_S", "X_I", "S_NH", "S_I", "S_ND", "X_ND", "Q"]
 WHEN_ABSENT = {"X_BA": 0.0, "X_P": 0.0, "S_O": 0.0, "S_NO": 0.0, "S_ALK": 7.0}
 UNITS = {"time": "d", **dict.fromkeys(COLUMNS, "g/m3"), "Q": "m3/d", "S_ALK": "mol/m3"}
 SPELLINGS = {name.lower().replace("_", ""): name for name in UNITS} | {"t": "time", "flow": "Q"}
 # With a space, because a spreadsheet's errors start with "#" too.
 COMMENT = re.compile(r"\s*[#%]( |$)")
+UNIT_SPELLINGS = {r"\bdays?\b": "d", r"\b(hr|hours?)\b": "h", r"\bl\b": "L", r"g ?(N|COD|O2)\b": "g"}
 THOUSANDS = re.compile(r"[1-9]\d{0,2},\d{3}")
 
 Row = tuple[int, list[str]]
 
 
 def read_influent(file: PathLike) -> Influent:
+    if not isinstance(file, str | os.PathLike):
+        raise InputError(
+            f"An influent is the name of a file, not a {type(file).__name__}. Save it as CSV first."
+        )
     path = Path(file)
     try:
         return _interpret(path.name, list(_split(read_text(path, MOST_MEGABYTES))))
@@ -40,7 +49,10 @@ class _Fault(Exception):
 
 def _split(text: str) -> Iterator[Row]:
     lines = [(n, line) for n, line in enumerate(text.split("\n"), start=1) if line.strip('\t ,;"\x1a')]
-    lines = [(n, line) for n, line in lines if not COMMENT.match(line)]
+    # numpy and Matlab write the header as a comment.
+    leading = list(takewhile(lambda line: line[1].lstrip()[0] in "#%", lines))
+    header = [(n, line.lstrip("#% ")) for n, line in leading[-1:] if _names_columns(line)]
+    lines = header + [(n, line) for n, line in lines if not COMMENT.match(line) and n not in dict(header)]
     if not lines:
         raise _Fault("it has no rows. Give an influent file with a time, a flow and concentrations.")
     last = lines[-1][1].strip()
@@ -57,6 +69,11 @@ def _split(text: str) -> Iterator[Row]:
         while cells and not cells[-1]:
             cells.pop()
         yield number, cells
+
+
+def _names_columns(line: str) -> bool:
+    words = re.findall(r"[a-z]+", line.lower().replace("_", ""))
+    return len(set(words) & set(SPELLINGS)) >= len(BENCHMARK_COLUMNS) // 2
 
 
 def _interpret(name: str, rows: list[Row]) -> Influent:
@@ -90,7 +107,14 @@ def _interpret(name: str, rows: list[Row]) -> Influent:
         key: factor * _numbers(rows, index, key, decimal_comma) for key, (index, factor) in columns.items()
     }
     table = [values[key] if key in values else np.full(len(rows), WHEN_ABSENT[key]) for key in COLUMNS]
-    return Influent(name, np.column_stack([_days(values["time"], rows), *table]), warnings=warnings)
+    days = _days(values["time"], rows)
+    gaps = np.diff(days)
+    if len(gaps) > 2 and gaps.max() > LONG_GAP * np.median(gaps):
+        warnings.append(
+            f"{name} has no rows for {gaps.max():.3g} days after line {rows[gaps.argmax()][0]}. "
+            "A straight line bridges that gap."
+        )
+    return Influent(name, np.column_stack([days, *table]), warnings=warnings)
 
 
 def _read_header(line: int, cells: list[str]) -> tuple[dict[str, tuple[int, float]], list[str]]:
@@ -115,7 +139,9 @@ def _read_header(line: int, cells: list[str]) -> tuple[dict[str, tuple[int, floa
 
 
 def _factor(unit: str, key: str, line: int, cell: str) -> float:
-    spelled = re.sub(r"\bdays?\b", "d", re.sub(r"\bl\b", "L", unit.replace("³", "3").replace("^", "")))
+    spelled = unit.replace("³", "3").replace("^", "")
+    for written, meant in UNIT_SPELLINGS.items():
+        spelled = re.sub(written, meant, spelled)
     try:
         factor = parse_measure(spelled).factor_to(parse_measure(UNITS[key]))
     except InputError:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,6 +13,17 @@ from outfall_kit.synthetic_influent import BENCHMARK_MEANS, synthetic_influent
 
 COLUMNS = list(BENCHMARK_MEANS)
 LONGEST_JOIN_DAYS = 15 / 1440
+
+
+def loads(days: NDArray[np.float64], rows: NDArray[np.float64]) -> NDArray[np.float64]:
+    """The water and each component that arrive, if the rows are read at `days` only and joined by lines."""
+    flow = np.interp(days, rows[:, 0], rows[:, 1])
+    # The exact integral of a product of two lines, as weights on the concentration at either end.
+    before, after = np.diff(days) * [2 * flow[:-1] + flow[1:], flow[:-1] + 2 * flow[1:]] / 6
+    weights = np.append(before, 0) + np.append(0, after)
+    return np.array(
+        [weights.sum(), *(weights @ np.interp(days, rows[:, 0], column) for column in rows[:, 2:].T)]
+    )
 
 
 @dataclass(frozen=True)
@@ -46,6 +57,12 @@ class Influent:
         volumes = weights * self.rows[:, 1]
         concentrations = np.average(self.rows[:, 2:], axis=0, weights=volumes if volumes.any() else weights)
         return np.array([[0, volumes.sum() / weights.sum(), *concentrations]])
+
+    def first(self, seconds: float) -> Influent:
+        """Up to the first row at or after that time."""
+        return replace(
+            self, rows=self.rows[: np.searchsorted(self.rows[:, 0], seconds / SECONDS_PER_DAY) + 1]
+        )
 
     def followed_by(self, later: Influent) -> NDArray[np.float64]:
         """The rows of both in turn. The change takes the last 15 minutes of this one, at most."""

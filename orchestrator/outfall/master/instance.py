@@ -1,159 +1,149 @@
-"""One running FMU. FMPy loads it; the calls go straight to C, with buffers made once."""
-
-from __future__ import annotations
+"""One running FMU, in the plant's names, units and time. Its calls are bound to buffers made once."""
 
 import ctypes
 import re
-import shutil
 import sys
-import tempfile
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import ExitStack, contextmanager
-from functools import cache, partial
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
 
 import numpy as np
-from fmpy import calloc, fmi2, free
-from numpy.typing import NDArray
 
-from outfall.fmus.store import Fmu
-from outfall_kit.errors import SimulationError
-from outfall_kit.tables import encode_table, table_file
+from outfall.fmus.fmu import Fmu
+from outfall.master.calls import WARNING, Array, Call, Fmi2Calls, Fmi3Calls, Listener, References, address
+from outfall.master.resources import resources_of
 
-Array = NDArray[np.float64]
-# A bound FMI call. It returns FMI's status, where 0 is fine.
-Call = Callable[[], int]
 TOLERANCE = 1e-6
 TIME_STAMP = re.compile(r" \[day (\S+)\]$")
+MOST_WARNINGS = 100
 
 
 class UnitFailure(Exception):
-    """What a unit logged as it failed. Whoever runs it knows how to name the time."""
+    """What a unit logged as it failed, and the day if it said. Whoever runs it knows how to name the time."""
 
-    def __init__(self, message: str, day: float) -> None:
+    def __init__(self, message: str, day: float | None = None) -> None:
         super().__init__(message)
         self.day = day
 
 
-@cache
-def _library(folder: Path, identifier: str) -> Any:
-    """Never unloaded: instances share it, and unloading pythonfmu's binary can crash the host."""
-    try:
-        return fmi2.FMU2Slave(guid="", modelIdentifier=identifier, unzipDirectory=str(folder)).dll
-    except Exception as error:
-        raise SimulationError(
-            f"The FMU in {folder} does not load: {error} Delete that folder to rebuild it."
-        ) from None
-
-
-def _address(array: NDArray[Any]) -> ctypes.c_void_p:
-    """The pointer keeps its array alive."""
-    return array.ctypes.data_as(ctypes.c_void_p)
-
-
 class Instance:
-    """Variables are named as in the plant. `name` is empty for a fused plant, whose FMU does that itself."""
+    """`name` is empty for a fused plant, whose FMU has the plant's names itself."""
 
     def __init__(self, name: str, fmu: Fmu, resources: Path) -> None:
         self.name, self.fmu = name, fmu
-        self.prefix = name and f"{name}."
-        self.variables = {self.prefix + variable.name: variable for variable in fmu.interface.variables}
-        self._references = {name: reference for reference, name in enumerate(self.variables)}
-        self._log: list[tuple[int, str]] = []
-        self._library = _library(fmu.folder, fmu.interface.name)
-        self._callbacks = fmi2.fmi2CallbackFunctions(
-            fmi2.fmi2CallbackLoggerTYPE(partial(self._hear, self._log)),
-            fmi2.fmi2CallbackAllocateMemoryTYPE(calloc),
-            fmi2.fmi2CallbackFreeMemoryTYPE(free),
-        )
-        # pythonfmu does not undo a URI's escapes, so it gets none.
-        plain = "file:///" + resources.as_posix().lstrip("/")
-        location = resources.as_uri() if fmu.runtime == "native" else plain
-        self._component = ctypes.c_void_p(
-            self._library.fmi2Instantiate(
-                (name or "plant").encode(),
-                fmi2.fmi2CoSimulation,
-                fmu.guid.encode(),
-                location.encode(),
-                ctypes.byref(self._callbacks),
-                fmi2.fmi2False,
-                fmi2.fmi2True,
-            )
-        )
-        if not self._component:
-            raise SimulationError(f"The FMU in {fmu.folder} does not start. {self._failure()}")
+        self.prefix = prefix = name and f"{name}."
+        self.variables = {prefix + v.name: v for v in fmu.interface.variables if v.name in fmu.references}
+        self._references = {prefix + key: reference for key, reference in fmu.references.items()}
+        self._conversions = {prefix + key: conversion for key, conversion in fmu.conversions.items()}
+        # Each message, and its day.
+        self.warnings: dict[str, float | None] = {}
+        self._errors: dict[str, float | None] = {}
+        self.is_running = False
+        # How far a foreign FMU had run, in seconds, before the plant's time began.
+        self.head_start = 0.0
+        kind = Fmi2Calls if fmu.version == 2 else Fmi3Calls
+        self._calls = kind(fmu, name or "plant", resources, self._listener())
+        if not self._calls.component:
+            raise UnitFailure(f"{self._failure()} Its FMU refused to start.")
 
-    @staticmethod
-    def _hear(
-        log: list[tuple[int, str]], _: Any, name: bytes, status: int, category: bytes, text: bytes
-    ) -> None:
-        log.append((status, text.decode(errors="replace").replace("%%", "%").replace("##", "#")))
+    def _listener(self) -> Listener:
+        """It holds no reference to the instance, so that a finished one is collected."""
+        warnings, errors, label = self.warnings, self._errors, self.name and f"{self.name}: "
 
-    @property
-    def warnings(self) -> list[str]:
-        return [self._worded(text) for status, text in self._log if status == fmi2.fmi2Warning]
+        def listen(status: int, text: str) -> None:
+            if status > WARNING or (status == WARNING and len(warnings) < MOST_WARNINGS):
+                stamp = TIME_STAMP.search(text)
+                log = errors if status > WARNING else warnings
+                log.setdefault(label + TIME_STAMP.sub("", text), float(stamp[1]) if stamp else None)
+
+        return listen
 
     def accept(self, status: int) -> None:
-        if status > fmi2.fmi2Warning:
+        if status > WARNING:
+            self.is_running = False
             raise self._failure()
 
     def _failure(self) -> UnitFailure:
-        texts = [text for status, text in self._log if status > fmi2.fmi2Warning] or ["it failed in silence."]
-        stamp = TIME_STAMP.search(texts[0])
-        return UnitFailure("\n".join(map(self._worded, texts)), float(stamp[1]) if stamp else 0.0)
+        errors = self._errors or {f"{self.name}: its FMU failed, and logged no reason.": None}
+        day = None if self.fmu.foreign else next(iter(errors.values()))
+        return UnitFailure("\n".join(errors), day)
 
-    def _worded(self, text: str) -> str:
-        return (self.name and f"{self.name}: ") + TIME_STAMP.sub("", text)
-
-    def bind(self, function: str, *arguments: Any) -> Call:
-        """Indexing the library gives a function with no argument conversion, which is many times faster."""
-        return partial(self._library[function], self._component, *arguments)
-
-    def references(self, names: Iterable[str]) -> NDArray[np.uint32]:
+    def _lookup(self, names: Iterable[str]) -> References:
         return np.array([self._references[name] for name in names], dtype=np.uint32)
 
-    def rate_references(self, states: Iterable[str]) -> NDArray[np.uint32]:
-        """Derivatives follow the declared variables, in the order of their states."""
-        return self.references(states) + np.uint32(len(self.variables))
+    def _scales(self, names: Sequence[str]) -> Array:
+        """A row of factors and a row of offsets."""
+        return np.array([self._conversions.get(name, (1.0, 0.0)) for name in names]).reshape(-1, 2).T
 
-    def getter(self, references: NDArray[np.uint32], buffer: Array) -> Call:
-        return self.bind(
-            "fmi2GetReal", _address(references), ctypes.c_size_t(len(references)), _address(buffer)
-        )
+    def getter(self, names: Sequence[str], buffer: Array) -> Call:
+        read = self._calls.access("Get", self._lookup(names), buffer)
+        if not self.fmu.foreign:
+            return read
+        factors, offsets = self._scales(names)
 
-    def setter(self, references: NDArray[np.uint32], buffer: Array) -> Call:
-        return self.bind(
-            "fmi2SetReal", _address(references), ctypes.c_size_t(len(references)), _address(buffer)
-        )
+        def read_and_convert() -> int:
+            status = read()
+            buffer[:] = buffer * factors + offsets
+            if status <= WARNING and not np.isfinite(buffer).all():
+                raise UnitFailure(
+                    f"{names[int(np.isfinite(buffer).argmin())]} diverges: it is no finite number."
+                )
+            return status
 
-    def slope_setter(self, inputs: NDArray[np.uint32], buffer: Array) -> Call:
+        return read_and_convert
+
+    def setter(self, names: Sequence[str], buffer: Array) -> Call:
+        if not self._conversions:
+            return self._calls.access("Set", self._lookup(names), buffer)
+        (factors, offsets), theirs = self._scales(names), np.empty(len(names))
+        write = self._calls.access("Set", self._lookup(names), theirs)
+
+        def convert_and_write() -> int:
+            np.divide(buffer - offsets, factors, out=theirs)
+            return write()
+
+        return convert_and_write
+
+    def slope_setter(self, inputs: Sequence[str], buffer: Array) -> Call:
         """`buffer` has a row of first derivatives and a row of second ones, per second."""
-        references = np.tile(inputs, 2)
-        orders = np.repeat(np.array([1, 2], dtype=np.int32), len(inputs))
-        if self.fmu.runtime == "python":
-            # There they are inputs of their own, after the declared variables.
-            all_inputs = self.references(name for name, v in self.variables.items() if v.kind == "input")
-            extra = (
-                len(self.variables) + (orders - 1) * len(all_inputs) + np.searchsorted(all_inputs, references)
-            )
-            return self.setter(extra.astype(np.uint32), buffer)
-        count = ctypes.c_size_t(len(references))
-        return self.bind(
-            "fmi2SetRealInputDerivatives", _address(references), count, _address(orders), _address(buffer)
-        )
+        if self.fmu.slopes == "extra inputs":
+            names = [self.prefix + self.variables[name].derivative_name(k) for k in (1, 2) for name in inputs]
+            return self.setter(names, buffer)
+        rows = 2 if self.fmu.slopes == "both" else 1
+        references = np.tile(self._lookup(inputs), rows)
+        orders = np.repeat(np.arange(1, rows + 1, dtype=np.int32), len(inputs))
+        theirs = np.empty(len(inputs)) if self.fmu.foreign else buffer
+        arguments = address(references), ctypes.c_size_t(len(references)), address(orders), address(theirs)
+        write = self._calls.bind("SetRealInputDerivatives", *arguments)
+        factors = self.fmu.seconds_per_time_unit / self._scales(inputs)[0]
+
+        def convert_and_write() -> int:
+            np.multiply(buffer[0], factors, out=theirs)
+            return write()
+
+        return convert_and_write if self.fmu.foreign else write
 
     def stepper(self, start: ctypes.c_double, length: ctypes.c_double) -> Call:
-        """The call reads both numbers anew each time."""
-        return self.bind("fmi2DoStep", start, length, fmi2.fmi2True)
+        """The call reads both numbers, in seconds, anew each time."""
+        if not self.fmu.foreign:
+            return self._calls.stepper(start, length)
+        their_start, their_length = ctypes.c_double(), ctypes.c_double()
+        do_step = self._calls.stepper(their_start, their_length)
+
+        def convert_and_step() -> int:
+            their_start.value = (start.value + self.head_start) / self.fmu.seconds_per_time_unit
+            their_length.value = length.value / self.fmu.seconds_per_time_unit
+            return do_step()
+
+        return convert_and_step
 
     def jacobian(self, states: Sequence[str]) -> Array:
-        """d(rate)/d(state), per second."""
-        knowns, unknowns = self.references(states), self.rate_references(states)
+        """d(rate)/d(state) of a fused plant, per second."""
+        knowns, unknowns = self._lookup(states), self._lookup(f"der({state})" for state in states)
         known, seed, column = knowns[:1].copy(), np.ones(1), np.empty(len(states))
         sizes = ctypes.c_size_t(len(states)), ctypes.c_size_t(1)
-        arrays = _address(unknowns), sizes[0], _address(known), sizes[1], _address(seed), _address(column)
-        differentiate = self.bind("fmi2GetDirectionalDerivative", *arrays)
+        arrays = address(unknowns), sizes[0], address(known), sizes[1], address(seed), address(column)
+        differentiate = self._calls.bind("GetDirectionalDerivative", *arrays)
         matrix = np.empty((len(states), len(states)))
         for index, known[0] in enumerate(knowns):
             self.accept(differentiate())
@@ -163,47 +153,49 @@ class Instance:
     def get(self, names: Iterable[str]) -> dict[str, float]:
         names = list(names)
         values = np.empty(len(names))
-        self.accept(self.getter(self.references(names), values)())
+        self.accept(self.getter(names, values)())
         return dict(zip(names, values.tolist(), strict=True))
 
     def set(self, values: Mapping[str, float]) -> None:
         """Sets those of `values` that are this unit's."""
-        own = [name for name in self.variables if name in values]
-        self.accept(
-            self.setter(self.references(own), np.array([values[name] for name in own], dtype=float))()
-        )
+        own = [name for name in self._references if name in values]
+        self.accept(self.setter(own, np.array([values[name] for name in own], dtype=float))())
 
     def enter_initialisation(self, values: Mapping[str, float], tolerance: float = TOLERANCE) -> None:
-        start = stop = ctypes.c_double(0)
-        experiment = fmi2.fmi2True, ctypes.c_double(tolerance), start, fmi2.fmi2False, stop
-        self.accept(self.bind("fmi2SetupExperiment", *experiment)())
-        self.set(values)
-        self.accept(self.bind("fmi2EnterInitializationMode")())
+        """FMI 2 wants parameters before this, and inputs after. A foreign FMU keeps its own tolerance."""
+        inputs = {name for name, variable in self.variables.items() if variable.kind == "input"}
+        self.set({name: value for name, value in values.items() if name not in inputs})
+        self.accept(self._calls.enter_initialisation(None if self.fmu.foreign else tolerance))
+        self.set({name: values[name] for name in inputs if name in values})
 
     def exit_initialisation(self) -> None:
-        self.accept(self.bind("fmi2ExitInitializationMode")())
+        self.accept(self._calls.bind("ExitInitializationMode")())
+        self.is_running = True
 
     def step(self, start: float, length: float) -> None:
         self.accept(self.stepper(ctypes.c_double(start), ctypes.c_double(length))())
+
+    def close(self) -> None:
+        if self.is_running:
+            self._calls.bind("Terminate")()
+        self._calls.bind("FreeInstance")()
 
 
 @contextmanager
 def running(name: str, fmu: Fmu, influent: Array) -> Iterator[Instance]:
     """An instance that is freed afterwards. If the FMU has a table, `influent` takes its place."""
-    with ExitStack() as stack:
-        resources = fmu.folder / "resources"
-        if fmu.interface.tables:
-            scratch = Path(
-                stack.enter_context(
-                    tempfile.TemporaryDirectory(prefix="outfall-", ignore_cleanup_errors=True)
-                )
-            )
-            resources = shutil.copytree(resources, scratch / "resources")
-            for table in fmu.interface.tables:
-                (resources / table_file(table)).write_bytes(encode_table(influent))
+    with resources_of(fmu, influent) as resources:
         search_path = list(sys.path)
         instance = Instance(name, fmu, resources)
-        # pythonfmu adds to the path for each instance, and has imported all that it needs by now.
-        sys.path[:] = search_path
-        stack.callback(instance.bind("fmi2FreeInstance"))
-        yield instance
+        try:
+            if fmu.foreign and fmu.uses_pythonfmu:
+                # pythonfmu releases a reference to its script's globals that it never took.
+                module = sys.modules.get((resources / "slavemodule.txt").read_text().strip())
+                ctypes.pythonapi.Py_IncRef(ctypes.py_object(getattr(module, "__dict__", None)))
+            yield instance
+        finally:
+            instance.close()
+            # pythonfmu adds to the path for each instance.
+            sys.path[:] = [
+                folder for folder in sys.path if folder in search_path or Path(folder) != resources
+            ]

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from outfall.master.instance import Array
+from outfall.master.calls import Array
 from outfall.plants.plant_file import Interpolation
 
 DEGREES: dict[Interpolation, int] = {"hold": 0, "linear": 1, "quadratic": 2}
@@ -59,10 +59,19 @@ class Predictor:
 
 
 class Parabolas:
-    """A unit's inputs over a step: `values` at its start, and `derivatives` there."""
+    """A unit's inputs over a step: `values` at its start, and `derivatives` there. `straight` gives lines."""
 
-    def __init__(self, history: Array, columns: list[int], kinked: list[bool], weights: Weights) -> None:
+    def __init__(
+        self,
+        history: Array,
+        columns: list[int],
+        kinked: list[bool],
+        weights: Weights,
+        *,
+        straight: bool = False,
+    ) -> None:
         self._history, self._columns, self._weights = history, np.array(columns, dtype=np.intp), weights
+        self._straight = straight
         self._kinked = np.array(kinked) if any(kinked) else None
         self._samples = np.zeros((4, len(columns)))
         self._shape = np.zeros((4, len(columns)))
@@ -73,7 +82,9 @@ class Parabolas:
     def __call__(self) -> None:
         self._history.take(self._columns, 1, self._samples, "clip")
         self._weights.shape.dot(self._samples, self._shape)
-        if self._weights.at_kink and self._kinked is not None:
+        if self._straight:
+            self._bend[:] = 0
+        elif self._weights.at_kink and self._kinked is not None:
             # A parabola across a kink is no better than a line, so the bend from before it is kept.
             np.copyto(self._bend, self._weights.earlier_bend.dot(self._samples), where=self._kinked)
         # A parabola between a >= 0 and b >= 0 cannot dip below 0 while its bend is at most a + b.

@@ -1,56 +1,31 @@
 """A plant's steady state and its runs, coupled or fused."""
 
-import math
-from contextlib import ExitStack
-from dataclasses import dataclass
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from outfall.durations import describe
+from outfall.fmus.fmu import Runtime
 from outfall.fmus.recipes import Recipe
-from outfall.fmus.store import Runtime, fmus_of
+from outfall.fmus.store import fmus_of
 from outfall.influents.series import Influent
-from outfall.master.instance import Array, UnitFailure, running
-from outfall.master.steady import find_steady_state
+from outfall.master.calls import Array
+from outfall.master.instance import UnitFailure, running
+from outfall.master.protocol import Protocol
+from outfall.master.settling import settle
+from outfall.master.steady import SteadyState, find_steady_state
 from outfall.master.stepper import Stepper
-from outfall.plants.flowsheet import EVALUATION_START, Flowsheet
-from outfall.plants.plant_file import Interpolation
+from outfall.plants.flowsheet import Flowsheet
 from outfall.progress import task
-from outfall_kit.errors import InputError, SimulationError
+from outfall_kit.errors import SimulationError
+from outfall_kit.interface import EXTRAPOLATE
 from outfall_kit.measures import SECONDS_PER_DAY
 
-MOST_STEPS = 10_000_000
-# A longer run records every second, third, ... step.
-MOST_ROWS = 110_000
 STEPS_BETWEEN_REPORTS = 32
-
-
-@dataclass(frozen=True)
-class Protocol:
-    """How to run. Times are in seconds."""
-
-    influent: Influent
-    warmup: Influent | None
-    step: float
-    evaluated: float
-    interpolation: Interpolation
-    from_steady_state: bool
-    fused: bool
-    runtime: Runtime
-
-    @property
-    def warmup_seconds(self) -> float:
-        return self.warmup.seconds if self.warmup else 0.0
-
-    @property
-    def end(self) -> float:
-        return self.warmup_seconds + self.influent.seconds
-
-    def name_day(self, day: float) -> str:
-        warmup_days = self.warmup_seconds / SECONDS_PER_DAY
-        if self.warmup and day < warmup_days:
-            return f"day {day:.4g} of the warm-up"
-        return f"day {day - warmup_days:.4g} of the influent"
+# Holding one tank's inputs for this long costs BSM1 about a quarter of a percent.
+LONGEST_QUIET_HOLD = 60.0
 
 
 @dataclass(frozen=True)
@@ -64,91 +39,99 @@ class Outcome:
     warnings: list[str]
 
 
-def solve_steady(sheet: Flowsheet, influent: Influent, *, progress: bool) -> Outcome:
-    (fused,) = fmus_of([(sheet.fused(), "native")], progress=progress)
-    steady = find_steady_state(fused, sheet.values, influent.mean())
-    if steady.complaint:
-        raise SimulationError(f"The plant has no stable steady state: {steady.complaint}. Run it instead.")
-    try:
-        with running("", fused, influent.mean()) as plant:
-            plant.enter_initialisation(sheet.values | steady.states)
-            plant.exit_initialisation()
-            final = sheet.with_links(sheet.values) | plant.get(plant.variables)
-            # Units make their checks as they step.
-            plant.step(0, 1)
-    except UnitFailure as failure:
-        raise SimulationError(f"In the steady state: {failure}") from None
+@dataclass(frozen=True)
+class Start:
+    """A plant that is ready for its first step. `complaint` says why it is not steady, if it should be."""
+
+    stepper: Stepper
+    values: dict[str, float]
+    complaint: str
+
+
+@contextmanager
+def started(sheet: Flowsheet, protocol: Protocol, *, progress: bool) -> Iterator[Start]:
+    recipes: dict[str, Recipe] = {"": sheet.fused()} if protocol.fused else dict(sheet.units)
+    orders: list[tuple[Recipe, Runtime]] = [(recipe, protocol.runtime) for recipe in recipes.values()]
+    solving = protocol.from_steady_state and sheet.fusable
+    built = fmus_of([*orders, (sheet.fused(), "native")] if solving else orders, progress=progress)
+    fmus = dict(zip(recipes, built, strict=False))
+    with ExitStack() as stack, np.errstate(all="ignore"):
+        try:
+            # A foreign FMU's states cannot be copied, so the instance that settles is the one that runs.
+            kept = {
+                n: stack.enter_context(running(n, f, protocol.rows)) for n, f in fmus.items() if f.foreign
+            }
+            steady = SteadyState({})
+            if solving:
+                steady = find_steady_state(built[-1], sheet.values, protocol.mean_row)
+            elif protocol.from_steady_state:
+                steady = settle(sheet, protocol, kept, progress=progress)
+            values = sheet.with_links(protocol.with_window(sheet.values | steady.states))
+            units = [
+                kept.get(n) or stack.enter_context(running(n, f, protocol.rows)) for n, f in fmus.items()
+            ]
+            stepper = Stepper(
+                units, {} if protocol.fused else sheet.connections, sheet.recorded, protocol.scheme
+            )
+            stepper.initialise(
+                values | {u.prefix + EXTRAPOLATE.name: float(protocol.extrapolated) for u in units}
+            )
+            yield Start(stepper, values, steady.complaint)
+        except UnitFailure as failure:
+            raise SimulationError(f"At {protocol.name_day(failure.day or 0)}: {failure}") from None
+
+
+def solve_steady(sheet: Flowsheet, protocol: Protocol, *, progress: bool) -> Outcome:
+    """Of the protocol, only the influent's mean and the settling step count."""
+    constant = Influent(protocol.influent.name, protocol.influent.mean())
+    protocol = replace(
+        protocol, influent=constant, warmup=None, evaluated=0, from_steady_state=True, fused=sheet.fusable
+    )
+    with started(sheet, protocol, progress=progress) as start:
+        if start.complaint:
+            raise SimulationError(f"The plant has no stable steady state: {start.complaint}. Run it instead.")
+        final = start.values | start.stepper.read_all()
+        # Units make their checks as they step.
+        start.stepper.step(0, protocol.settling_step)
     final |= {name: final[source] for name, source in sheet.connections.items()}
-    names = _recorded(sheet)
-    return Outcome(final, names, np.zeros(1), np.array([[final[name] for name in names]]), plant.warnings)
+    row = np.array([[final[name] for name in sheet.recorded]])
+    warnings = [text for unit in start.stepper.units for text in unit.warnings]
+    return Outcome(final, sheet.recorded, np.zeros(1), row, warnings)
 
 
 def simulate(sheet: Flowsheet, protocol: Protocol, *, progress: bool) -> Outcome:
-    steps = max(1, math.ceil(protocol.end / protocol.step - 1e-9))
-    if steps > MOST_STEPS:
-        raise InputError(
-            f"{protocol.end / SECONDS_PER_DAY:g} days at a step of {describe(protocol.step)} are more than "
-            f"the limit of {MOST_STEPS} steps. Use a longer step, and check that times are in days."
-        )
-    recipes: dict[str, Recipe] = {"": sheet.fused()} if protocol.fused else dict(sheet.units)
-    orders: list[tuple[Recipe, Runtime]] = [(recipe, protocol.runtime) for recipe in recipes.values()]
-    if protocol.from_steady_state:
-        orders.append((sheet.fused(), "native"))
-    fmus = fmus_of(orders, progress=progress)
-
-    values, warnings = dict(sheet.values), []
-    if protocol.from_steady_state:
-        steady = find_steady_state(fmus.pop(), values, (protocol.warmup or protocol.influent).mean())
-        values |= steady.states
-        if steady.complaint:
-            warnings.append(f"The run starts from a state that is not steady: {steady.complaint}.")
-    opening = (protocol.end - protocol.evaluated) / SECONDS_PER_DAY
-    values |= {name: opening for name in values if name.endswith(f".{EVALUATION_START}")}
-    values = sheet.with_links(values)
-    rows = protocol.warmup.followed_by(protocol.influent) if protocol.warmup else protocol.influent.rows
-
-    names = _recorded(sheet)
-    with ExitStack() as stack:
-        units = [
-            stack.enter_context(running(name, fmu, rows)) for name, fmu in zip(recipes, fmus, strict=True)
-        ]
-        stepper = Stepper(units, {} if protocol.fused else sheet.connections, names, protocol.interpolation)
-        try:
-            stepper.initialise(values)
-            days, series = _step_through(
-                stepper, names, protocol, steps, _kinks(rows[:, 0], protocol.step), progress
-            )
-            final = values | {
-                name: value for unit in units for name, value in unit.get(unit.variables).items()
-            }
-        except UnitFailure as failure:
-            raise SimulationError(f"At {protocol.name_day(failure.day)}: {failure}") from None
+    warnings = list(protocol.warnings())
+    with started(sheet, protocol, progress=progress) as start:
+        days, series = _step_through(start.stepper, sheet.recorded, protocol, progress)
+        final = start.values | start.stepper.read_all()
     for row, column in np.argwhere(~np.isfinite(series))[:1]:
-        raise SimulationError(f"At day {days[row]:.4g} of the influent: {names[column]} is no finite number.")
-    return Outcome(final, names, days, series, warnings + [text for unit in units for text in unit.warnings])
-
-
-def _recorded(sheet: Flowsheet) -> list[str]:
-    return [name for name, v in sheet.variables.items() if v.recorded and v.kind in ("state", "output")]
-
-
-def _kinks(days: Array, step: float) -> set[int]:
-    """The steps that start on a row of the influent, two or more steps after the row before."""
-    points = np.round(days * SECONDS_PER_DAY / step, 6)
-    return set(points[1:][(points[1:] % 1 == 0) & (np.diff(points) >= 2)].astype(int).tolist())
+        raise SimulationError(
+            f"At day {days[row]:.4g} of the influent: {sheet.recorded[column]} is no finite number."
+        )
+    if start.complaint:
+        warnings.append(f"The run starts from a state that is not steady: {start.complaint}.")
+    for unit in start.stepper.units:
+        for text, day in unit.warnings.items():
+            later = day and day * SECONDS_PER_DAY > 1.5 * protocol.step and not unit.fmu.foreign
+            warnings.append(f"{text} This began at {protocol.name_day(day)}." if day and later else text)
+        if unit.fmu.slopes == "none" and unit.fmu.interface.inlets and protocol.step > LONGEST_QUIET_HOLD:
+            warnings.append(
+                f"{unit.name} cannot interpolate, so its inputs are held for {describe(protocol.step)} at a time. "
+                f"Check the result at a step of {describe(LONGEST_QUIET_HOLD)} or less."
+            )
+    return Outcome(final, sheet.recorded, days, series, warnings)
 
 
 def _step_through(
-    stepper: Stepper, names: list[str], protocol: Protocol, steps: int, kinks: set[int], progress: bool
+    stepper: Stepper, names: list[str], protocol: Protocol, progress: bool
 ) -> tuple[Array, Array]:
-    """Time is a count of steps, so it does not drift. The warm-up is not recorded."""
-    step, end = protocol.step, protocol.end
-    first = min(steps, math.ceil(protocol.warmup_seconds / step - 1e-9))
-    points = [*range(first, steps, math.ceil((steps - first + 1) / MOST_ROWS)), steps]
+    """Time is a count of steps, so it does not drift."""
+    step, steps, end, kinks = protocol.step, protocol.steps, protocol.end, protocol.kinks()
+    points = [*protocol.recorded_steps, steps]
     columns = np.array([stepper.columns[name] for name in names], dtype=np.intp)
     series = np.empty((len(points), len(names)))
     taken = 0
-    with task("Simulating", steps, shown=progress) as advance, np.errstate(all="ignore"):
+    with task("Simulating", steps, shown=progress) as advance:
         for row, point in zip(series, points, strict=True):
             while taken < point:
                 start = taken * step

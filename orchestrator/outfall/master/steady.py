@@ -4,13 +4,15 @@ The plant is run under the constant influent until Newton's method, started from
 to, lands on a stable state. Newton alone would as gladly find nitrifier washout.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 import numpy as np
 
-from outfall.fmus.store import Fmu
-from outfall.master.instance import Array, Instance, UnitFailure, running
+from outfall.fmus.fmu import Fmu
+from outfall.master.calls import Array
+from outfall.master.instance import Instance, UnitFailure, running
 from outfall_kit.errors import SimulationError
 from outfall_kit.measures import SECONDS_PER_DAY
 
@@ -19,6 +21,7 @@ SETTLING_DAYS = (30, 60, 120, 250, 500, 1000, 2000, 4000)
 # The way there need not be exact: Newton's method gives the digits.
 SETTLING_TOLERANCE = 1e-4
 NEWTON_STEPS = 25
+EXTINCT = 1e-9
 # Per day, relative to a state's size.
 SETTLED_RATE = 1e-9
 # Per day. Slower growth than this is rounding in a mode that neither grows nor decays.
@@ -33,15 +36,22 @@ class SteadyState:
     complaint: str = ""
 
 
-def find_steady_state(fused: Fmu, values: Mapping[str, float], influent: Array) -> SteadyState:
+@contextmanager
+def searching() -> Iterator[None]:
     try:
-        with running("", fused, influent) as plant, running("", fused, influent) as probe:
-            for instance in (plant, probe):
-                instance.enter_initialisation(values, SETTLING_TOLERANCE)
-                instance.exit_initialisation()
-            return _search(plant, _Newton(probe))
+        yield
     except UnitFailure as failure:
-        raise SimulationError(f"At day 0, in the search for the steady state: {failure}") from None
+        raise SimulationError(
+            f"At day {failure.day or 0:.4g} of the search for the steady state: {failure}"
+        ) from None
+
+
+def find_steady_state(fused: Fmu, values: Mapping[str, float], influent: Array) -> SteadyState:
+    with searching(), running("", fused, influent) as plant, running("", fused, influent) as probe:
+        for instance in (plant, probe):
+            instance.enter_initialisation(values, SETTLING_TOLERANCE)
+            instance.exit_initialisation()
+        return _search(plant, _Newton(probe))
 
 
 def _search(plant: Instance, newton: "_Newton") -> SteadyState:
@@ -52,6 +62,10 @@ def _search(plant: Instance, newton: "_Newton") -> SteadyState:
         start = np.array(list(reached.values()))
         if (root := newton.stable_root(start)) is not None:
             return SteadyState(dict(zip(newton.names, root.tolist(), strict=True)))
+        # An extinct biomass stays so, even where it could grow, until it is seeded.
+        plant.set(
+            {name: plant.variables[name].nominal for name, value in reached.items() if abs(value) < EXTINCT}
+        )
     moving = newton.names[int(np.argmax(np.abs(newton.relative_rates(start))))]
     return SteadyState(reached, f"{moving} still moves after {day} days of constant influent")
 
@@ -62,8 +76,8 @@ class _Newton:
         self.names = [name for name, variable in probe.variables.items() if variable.kind == "state"]
         self._nominal = np.array([probe.variables[name].nominal for name in self.names])
         self._states, self._rates = np.zeros((2, len(self.names)))
-        self._set = probe.setter(probe.references(self.names), self._states)
-        self._get = probe.getter(probe.rate_references(self.names), self._rates)
+        self._set = probe.setter(self.names, self._states)
+        self._get = probe.getter([f"der({name})" for name in self.names], self._rates)
 
     def relative_rates(self, states: Array) -> Array:
         """Leaves the probe at `states`."""

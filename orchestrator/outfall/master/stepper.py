@@ -1,14 +1,22 @@
-"""Gauss-Seidel co-simulation: units step one after another, on a fixed communication step."""
+"""Co-simulation on a fixed communication step. Units step one after another, in the plant's order."""
 
 import ctypes
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
+from typing import Literal
 
 import numpy as np
 
-from outfall.master.instance import Array, Call, Instance
+from outfall.master.calls import Array, Call
+from outfall.master.instance import Instance, UnitFailure
 from outfall.master.interpolation import END, START, Parabolas, Predictor, Weights
 from outfall.plants.plant_file import Interpolation
+from outfall_kit.measures import SECONDS_PER_DAY
+
+# Gauss-Seidel with that interpolation, or Jacobi: every unit holds the values of the step's start.
+Scheme = Interpolation | Literal["jacobi"]
+# For each unit: what fills its buffers, and the calls that follow.
+Plan = list[tuple[Instance, Callable[[], object], list[Call]]]
 
 
 class Stepper:
@@ -19,20 +27,22 @@ class Stepper:
         units: Sequence[Instance],
         connections: Mapping[str, str],
         watched: Sequence[str],
-        interpolation: Interpolation,
+        scheme: Scheme,
     ) -> None:
-        self._units = units
+        self.units = units
         wanted = {*connections.values(), *watched}
         read = [[name for name in unit.variables if name in wanted] for unit in units]
         self.columns = {name: column for column, name in enumerate(name for names in read for name in names)}
         self._history = np.zeros((4, len(self.columns)))
         self.latest: Array = self._history[END]
-        self._weights = Weights(interpolation)
+        self._jacobi = scheme == "jacobi"
+        self._weights = Weights("hold" if scheme == "jacobi" else scheme)
         self._start, self._length = ctypes.c_double(), ctypes.c_double()
         self._steps_taken, self._usual_step = 0, 0.0
 
-        self._exchange: list[tuple[Instance, Callable[[], object], list[Call]]] = []
-        self._stepping: list[tuple[Instance, Callable[[], object], list[Call]]] = []
+        self._reading: Plan = []
+        self._exchange: Plan = []
+        self._stepping: Plan = []
         torn: set[int] = set()
         # The variables that follow a table at once, and so have a kink at each of its rows.
         self._kinked: set[str] = set()
@@ -52,39 +62,42 @@ class Stepper:
     def _add(
         self, unit: Instance, inputs: list[str], sources: list[int], read: list[str], into: Array
     ) -> None:
-        references, ends = unit.references(inputs), np.zeros(len(inputs))
-        gather_ends = partial(self.latest.take, np.array(sources, dtype=np.intp), 0, ends, "clip")
-        set_ends = [unit.setter(references, ends)] if inputs else []
-        get = [unit.getter(unit.references(read), into)] if read else []
+        held, columns = np.zeros(len(inputs)), np.array(sources, dtype=np.intp)
+        gather_starts, gather_ends = (
+            partial(self._history[at].take, columns, 0, held, "clip") for at in (START, END)
+        )
+        set_held = [unit.setter(inputs, held)] if inputs else []
+        get = [unit.getter(read, into)] if read else []
         step = unit.stepper(self._start, self._length)
-        self._exchange.append((unit, gather_ends, [*set_ends, *get]))
-        if inputs and unit.fmu.interface.of_kind("state", "integral", "sampled"):
-            parabolas = Parabolas(
-                self._history, sources, [name in self._kinked for name in inputs], self._weights
+        self._reading.append((unit, gather_ends, get))
+        if not unit.is_running:
+            self._exchange.append((unit, gather_ends, [*set_held, *get]))
+
+        # With no memory, a unit's outputs need its inputs at the end of the step only.
+        remembers = unit.fmu.foreign or unit.fmu.interface.of_kind("state", "integral", "sampled")
+        if self._jacobi or not inputs or not remembers or unit.fmu.slopes == "none":
+            self._stepping.append(
+                (unit, gather_starts if self._jacobi else gather_ends, [*set_held, step, *get])
             )
-            calls = [
-                unit.setter(references, parabolas.values),
-                unit.slope_setter(references, parabolas.derivatives),
-            ]
-            self._stepping.append((unit, parabolas, [*calls, step, *get]))
-        else:
-            # With no memory, a unit's outputs need its inputs at the end of the step only.
-            self._stepping.append((unit, gather_ends, [*set_ends, step, *get]))
+            return
+        kinked = [name in self._kinked for name in inputs]
+        path = Parabolas(self._history, sources, kinked, self._weights, straight=unit.fmu.slopes == "first")
+        calls = [unit.setter(inputs, path.values), unit.slope_setter(inputs, path.derivatives)]
+        self._stepping.append((unit, path, [*calls, step, *get]))
 
     def initialise(self, values: Mapping[str, float]) -> None:
-        """Sets the values, and passes outputs on until every connection agrees."""
-        for unit in self._units:
+        """Sets the values, and passes outputs on until every connection agrees. Running units are only read."""
+        fresh = [unit for unit in self.units if not unit.is_running]
+        for unit in fresh:
             unit.enter_initialisation(values)
-        for unit in self._units:
-            for name, value in unit.get(name for name in unit.variables if name in self.columns).items():
-                self.latest[self.columns[name]] = value
+        self._sweep(self._reading)
         # There is no algebraic loop, so each sweep settles at least one more variable.
         for _ in self.columns:
             before = self.latest.copy()
             self._sweep(self._exchange)
             if np.array_equal(before, self.latest, equal_nan=True):
                 break
-        for unit in self._units:
+        for unit in fresh:
             unit.exit_initialisation()
         self._history[:END] = self.latest
 
@@ -104,10 +117,17 @@ class Stepper:
         self._history[: START + 1] = self._history[1:]
         self._steps_taken += 1
 
-    @staticmethod
-    def _sweep(plan: list[tuple[Instance, Callable[[], object], list[Call]]]) -> None:
-        for unit, prepare, calls in plan:
-            prepare()
-            for call in calls:
-                if status := call():
-                    unit.accept(status)
+    def read_all(self) -> dict[str, float]:
+        return {name: value for unit in self.units for name, value in unit.get(unit.variables).items()}
+
+    def _sweep(self, plan: Plan) -> None:
+        try:
+            for unit, prepare, calls in plan:
+                prepare()
+                for call in calls:
+                    if status := call():
+                        unit.accept(status)
+        except UnitFailure as failure:
+            if failure.day is None:
+                failure.day = self._start.value / SECONDS_PER_DAY
+            raise

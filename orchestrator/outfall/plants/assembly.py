@@ -13,12 +13,11 @@ from outfall.plants.plant_file import PlantFile
 from outfall.plants.settings import Faults, Setting, gather_settings
 from outfall.plants.signals import Signals
 from outfall.plants.streams import connect_streams
+from outfall.plants.units import balance_warnings, read_units
 from outfall_kit.economics.price_book import PriceBook
-from outfall_kit.errors import InputError, suggest
+from outfall_kit.errors import suggest
 from outfall_kit.interface import Interface, Variable
 from outfall_units import LIBRARY
-
-RESERVED_NAMES = {*METERS, "biology", "limits", "time"}
 
 
 def assemble(
@@ -33,14 +32,15 @@ def assemble(
     """`own_book` says whether this is the book that the file's [cost] table was written for."""
     faults = Faults()
     settings = gather_settings(document, file, overrides)
-    recipes = _recipes(document, file, settings, faults)
-    recipes |= {name: UnitRecipe(unit_type) for name, unit_type in METERS.items()}
-    recipes["cost"] = UnitRecipe(METERS["cost"], {"book": book.without_numbers()})
-    interfaces = _interfaces(document, recipes, faults)
+    recipes, warnings = read_units(document, file, settings, faults)
     faults.raise_any()
 
+    recipes |= {name: UnitRecipe(unit_type) for name, unit_type in METERS.items()}
+    recipes["cost"] = UnitRecipe(METERS["cost"], {"book": book.without_numbers()})
+    interfaces = {name: interface_of(recipe) for name, recipe in recipes.items()}
     variables = variables_of(interfaces)
-    warnings = [] if own_book else _drop_unpriced(settings, variables, book_name)
+    if not own_book:
+        warnings += _drop_unpriced(settings, variables, book_name)
     effluent = next(interfaces[name] for name, recipe in recipes.items() if recipe.name == "effluent")
     limits = _take_limits(settings, effluent, faults)
     _spread_biology(settings, variables, faults)
@@ -49,13 +49,21 @@ def assemble(
     signals = Signals(variables, streams, faults)
     signals.values |= {f"cost.{name}": number for name, number in book.numbers().items()}
     signals.apply(settings)
+    for name, terms in signals.terms.items():
+        if isinstance(recipe := recipes[name], UnitRecipe):
+            recipes[name] = replace(recipe, terms=terms)
+        else:
+            message = (
+                f"{name}.{next(iter(terms))} belongs to an FMU, so it can follow one output, but not a sum."
+            )
+            faults.add(document.place("units", name), message)
     faults.raise_any()
 
-    recipes = {name: replace(recipe, terms=signals.terms.get(name, {})) for name, recipe in recipes.items()}
     interfaces = {name: interface_of(recipe) for name, recipe in recipes.items()}
     refuse_algebraic_loops(document.label, interfaces, signals.connections)
     influent = next(name for name, recipe in recipes.items() if recipe.name == "influent")
     order = stepping_order(list(recipes), influent, streams, signals.connections)
+    unbalanced = balance_warnings(recipes)
     return Flowsheet(
         units={name: recipes[name] for name in order},
         variables=variables_of(interfaces),
@@ -66,49 +74,9 @@ def assemble(
         book_name=book_name,
         limits=limits,
         assumptions=[_assumption(name, s, variables[name]) for name, s in settings.items() if s.assumption],
-        warnings=warnings + signals.warnings,
+        balanced=not unbalanced,
+        warnings=warnings + unbalanced + signals.warnings,
     )
-
-
-def _recipes(
-    document: Document, file: PlantFile, settings: dict[str, Setting], faults: Faults
-) -> dict[str, UnitRecipe]:
-    """Takes the structural arguments out of `settings`."""
-    types = [name for name in LIBRARY if name not in METERS.values()]
-    recipes = {}
-    for name, table in file.units.items():
-        if name in RESERVED_NAMES:
-            faults.add(document.place("units", name), f"every plant uses the name '{name}'. Choose another.")
-        if table.type not in types:
-            message = f"{name} cannot be of the type '{table.type}'. {suggest(table.type, types)}"
-            faults.add(document.place("units", name, "type"), message)
-            continue
-        structure: dict[str, int | PriceBook] = {}
-        for key, allowed in LIBRARY[table.type].structure.items():
-            if setting := settings.pop(f"{name}.{key}", None):
-                if setting.number is not None and setting.number in allowed:
-                    structure[key] = int(setting.number)
-                else:
-                    faults.add(
-                        setting.place,
-                        f"{name}.{key} must be a whole number from {allowed[0]} to {allowed[-1]}.",
-                    )
-        recipes[name] = UnitRecipe(table.type, structure)
-    for single in ("influent", "effluent"):
-        if (count := sum(table.type == single for table in file.units.values())) != 1:
-            remedy = "Join the streams with a mixer." if count else f'Add one with type = "{single}".'
-            faults.add(document.label, f"a plant has one {single}, but this one has {count}. {remedy}")
-    return recipes
-
-
-def _interfaces(document: Document, recipes: dict[str, UnitRecipe], faults: Faults) -> dict[str, Interface]:
-    interfaces = {}
-    for name, recipe in recipes.items():
-        try:
-            interfaces[name] = interface_of(recipe)
-        except InputError as error:
-            faults.add(document.place("units", name), f"{name}: {error}")
-    return interfaces
 
 
 def _drop_unpriced(settings: dict[str, Setting], variables: dict[str, Variable], book_name: str) -> list[str]:
@@ -179,6 +147,4 @@ def _refuse_unsettable(
 
 
 def _assumption(name: str, setting: Setting, variable: Variable) -> str:
-    return (
-        f"{name} = {setting.value}{'' if variable.unit == '1' else ' ' + variable.unit}: {setting.assumption}"
-    )
+    return f"{name} = {setting.value}{variable.unit_suffix}: {setting.assumption}"

@@ -1,9 +1,11 @@
 """A plant as checked data: what the master and the fuser work from."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
-from outfall.fmus.recipes import FusedRecipe, UnitRecipe
+from outfall.fmus.recipes import ForeignUnit, FusedRecipe, UnitRecipe
 from outfall_kit.economics.price_book import PriceBook
+from outfall_kit.errors import InputError
 from outfall_kit.interface import Interface, Variable
 
 # The units that every plant gets, by name and type.
@@ -16,6 +18,7 @@ METERS = {
 # The parameter through which a run tells a unit when to start counting.
 EVALUATION_START = "evaluation_start"
 
+PlantUnit = UnitRecipe | ForeignUnit
 Terms = list[tuple[str, float]]
 
 
@@ -32,7 +35,7 @@ class Flowsheet:
     """Variables are named `unit.variable`. Each input or parameter is in one of the three mappings."""
 
     # In the order in which they step.
-    units: dict[str, UnitRecipe]
+    units: dict[str, PlantUnit]
     variables: dict[str, Variable]
     # Parameters, held inputs, and the states' start values.
     values: dict[str, float]
@@ -43,6 +46,8 @@ class Flowsheet:
     book: PriceBook
     book_name: str
     limits: dict[str, float]
+    # Whether every unit that holds water reports to the balances.
+    balanced: bool
     assumptions: list[str]
     warnings: list[str]
 
@@ -56,6 +61,22 @@ class Flowsheet:
             for name, terms in self.links.items()
         }
 
+    @cached_property
+    def recorded(self) -> list[str]:
+        return [name for name, v in self.variables.items() if v.recorded and v.kind in ("state", "output")]
+
+    @property
+    def fusable(self) -> bool:
+        return not any(isinstance(unit, ForeignUnit) for unit in self.units.values())
+
+    def refuse_foreign(self, done: str) -> None:
+        if foreign := [name for name, unit in self.units.items() if isinstance(unit, ForeignUnit)]:
+            raise InputError(
+                f"The plant cannot be {done}, because Outfall cannot see the equations of {', '.join(foreign)}. "
+                "Run it as coupled FMUs, or write those in the unit language."
+            )
+
     def fused(self) -> FusedRecipe:
+        self.refuse_foreign("fused")
         driven = {name: [(source, 1.0)] for name, source in self.connections.items()}
         return FusedRecipe(self.units, self.links | driven)

@@ -2,11 +2,11 @@
 
 from typing import Annotated, Any, Literal
 
-from pydantic import AfterValidator, ConfigDict, Field
+from pydantic import AfterValidator, BeforeValidator, ConfigDict, Discriminator, Field, Tag
 
 from outfall.builtin import DEFAULT_PRICES
 from outfall.durations import seconds
-from outfall_kit.economics.price_book import Amount, Name, Table
+from outfall_kit.economics.price_book import Amount, Name, Table, UnitText
 
 MOST_UNITS = 500
 Interpolation = Literal["quadratic", "linear", "hold"]
@@ -32,10 +32,38 @@ class RunTable(Table):
     prices: str = DEFAULT_PRICES
 
 
+class MappedVariable(Table):
+    """A variable of a foreign FMU. `unit` is the FMU's, where it declares none or a wrong one."""
+
+    name: str
+    unit: UnitText | None = None
+    plant_unit: UnitText | None = None
+    negate: bool = False
+
+
+# A name alone is short for a table with only that.
+Mapped = Annotated[
+    MappedVariable, BeforeValidator(lambda entry: {"name": entry} if isinstance(entry, str) else entry)
+]
+MappedOrConstant = Annotated[
+    Annotated[Mapped, Tag("[key]")] | Annotated[float, Tag("number")],
+    Discriminator(lambda entry: "number" if isinstance(entry, int | float) else "[key]"),
+]
+
+
+class MappingTable(Table):
+    time_unit: Literal["s", "min", "h", "d"] = "s"
+    inlets: dict[Name, dict[str, Mapped]] = {}
+    outlets: dict[Name, dict[str, Mapped]] = {}
+    variables: dict[Name, MappedOrConstant] = {}
+
+
 class UnitTable(Table):
     model_config = ConfigDict(extra="allow")
 
     type: str
+    file: str | None = None
+    mapping: MappingTable | None = None
 
 
 class PlantFile(Table):

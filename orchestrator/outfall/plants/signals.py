@@ -36,7 +36,7 @@ class Signals:
             except InputError as error:
                 self._faults.add(setting.place, str(error))
         for name in self._follows:
-            del self.values[name]
+            self.values.pop(name)
         for name in self._follows:
             try:
                 self._wire(name, self._sources(name, ()))
@@ -66,7 +66,7 @@ class Signals:
             self.values[name] = _within_bounds(name, variable, setting.number)
             return
         if not isinstance(setting.value, str) or variable.kind == "state" or not setting.value[:1].isalpha():
-            unit = "" if variable.unit == "1" else f" in {variable.unit}"
+            unit = variable.unit_suffix and f" in {variable.unit}"
             raise InputError(
                 f"{name} is {setting.value!r:.60}. Give a plain number{unit}, with a decimal point."
             )
@@ -89,7 +89,8 @@ class Signals:
         terms: dict[str, float] = defaultdict(float)
         for source in self._follows[name]:
             units = self._variables[source].unit, self._variables[name].unit
-            factor = parse_measure(units[0]).factor_to(parse_measure(units[1]))
+            # A foreign variable with no unit is taken on trust.
+            factor = parse_measure(units[0]).factor_to(parse_measure(units[1])) if all(units) else 1.0
             if factor is None:
                 raise InputError(
                     f"{name} is in {units[1]}, so it cannot follow {source}, which is in {units[0]}."

@@ -76,6 +76,7 @@ def _heading(summary: Mapping[str, Any]) -> str:
     how = (
         "fused into one FMU" if run["fused"] else f"coupled FMUs on a step of {describe(run['step_seconds'])}"
     )
+    how += " (Jacobi)" * run["jacobi"]
     lines = [
         f"{summary['plant']}: {run['days']:g} days as {how}, the last {run['evaluated_days']:g} evaluated",
         f"Influent: {influent['name']}" + (f", after a warm-up on {run['warmup']}" if run["warmup"] else ""),
@@ -135,3 +136,22 @@ def show_catalogue(catalogue: Mapping[str, Mapping[str, str]]) -> None:
     for kind, entries in catalogue.items():
         if entries:
             _print_table([kind.replace("_", " ").capitalize(), ""], entries.items(), numbers=False)
+
+
+def show_check(report: Mapping[str, Any]) -> None:
+    console = _console()
+    for key in ("inputs", "outputs", "parameters"):
+        if variables := report.get(key):
+            listed = ", ".join(f"{name} ({unit})" if unit else name for name, unit in variables.items())
+            console.print(f"{key.capitalize()}: {listed}\n", soft_wrap=True)
+    for key in ("inlets", "outlets"):
+        if report.get(key):
+            console.print(f"{key.capitalize()}: {', '.join(report[key])}", soft_wrap=True)
+    if "units" in report:
+        _print_table(["Unit, in stepping order", "Type"], report["units"].items(), numbers=False)
+        if not report["fusable"]:
+            console.print("It cannot be fused or exported, and finds its steady state by running.")
+    able = "can" if report["ok"] else "cannot"
+    console.print(
+        f"{report['name']} {able} {'join a plant' if report['kind'] == 'fmu' else 'run'}.", soft_wrap=True
+    )

@@ -1,4 +1,4 @@
-"""The summary of a run or a steady state. docs/results.md lists its keys."""
+"""The summary of a run or a steady state. docs/commands.md lists its keys."""
 
 import math
 from collections.abc import Iterator, Mapping
@@ -7,14 +7,14 @@ from typing import Any
 import numpy as np
 
 from outfall.influents.series import Influent
-from outfall.master.simulation import Outcome, Protocol
+from outfall.master.protocol import SAMPLE_SECONDS, Protocol
+from outfall.master.simulation import Outcome
 from outfall.plants.flowsheet import METERS, Flowsheet, unit_of
 from outfall_kit.errors import SimulationError
 from outfall_kit.measures import SECONDS_PER_DAY
 
 FORMAT = 1
 BALANCE_TOLERANCE = 1e-3
-SAMPLES_PER_DAY = 96
 PERCENTILES_OF = ("S_NH", "TN", "TSS")
 
 Summary = dict[str, Any]
@@ -40,7 +40,8 @@ def run_summary(plant: str, sheet: Flowsheet, protocol: Protocol, outcome: Outco
         "days": protocol.influent.seconds / SECONDS_PER_DAY,
         "evaluated_days": protocol.evaluated / SECONDS_PER_DAY,
         "step_seconds": protocol.step,
-        "interpolation": protocol.interpolation,
+        "interpolation": "hold" if protocol.scheme == "jacobi" else protocol.scheme,
+        "jacobi": protocol.scheme == "jacobi",
         "fused": protocol.fused,
         "runtime": protocol.runtime,
     }
@@ -68,6 +69,7 @@ def _common(plant: str, sheet: Flowsheet, influents: list[Influent], outcome: Ou
         "lifetime": outcome.final["cost.lifetime"],
     }
     balance = outputs("balance")
+    doubts = _balance_warnings(balance) if sheet.balanced else ()
     warnings = [*sheet.warnings, *(text for i in influents for text in i.warnings), *outcome.warnings]
     return {
         "format": FORMAT,
@@ -79,7 +81,7 @@ def _common(plant: str, sheet: Flowsheet, influents: list[Influent], outcome: Ou
         "cost": cost,
         "balance": balance,
         "assumptions": list(sheet.assumptions),
-        "warnings": list(dict.fromkeys([*warnings, *_balance_warnings(balance)])),
+        "warnings": list(dict.fromkeys([*warnings, *doubts])),
     }
 
 
@@ -101,7 +103,7 @@ def _balance_warnings(balance: Mapping[str, float]) -> Iterator[str]:
 def _compliance(sheet: Flowsheet, protocol: Protocol, outcome: Outcome) -> Summary:
     """As the benchmark counts them: on samples 15 minutes apart, each standing for the time to the next."""
     length = protocol.evaluated / SECONDS_PER_DAY
-    count = max(1, round(length * SAMPLES_PER_DAY))
+    count = max(1, round(protocol.evaluated / SAMPLE_SECONDS))
     days = outcome.days[-1] - length + np.arange(count) * length / count
 
     def samples(name: str) -> Any:

@@ -186,6 +186,7 @@ ASM1 = Biology(
     stream=STREAM,
     oxygen="S_O",
     gases=("N2",),
+    unlimited=("S_NH", "S_ALK"),
     composition_parameters=COMPOSITION_PARAMETERS,
     kinetic_parameters=(*AT_15_C, *TEMPERATURE_FACTORS),
     processes=processes,

@@ -25,6 +25,8 @@ class Biology:
     # The dissolved oxygen, and the products that leave the water as they form.
     oxygen: str
     gases: tuple[str, ...]
+    # What the rates go on consuming when there is none left.
+    unlimited: tuple[str, ...]
     # Every unit that weighs a stream needs the first set; only reactors need the second.
     composition_parameters: tuple[Variable, ...]
     kinetic_parameters: tuple[Variable, ...]

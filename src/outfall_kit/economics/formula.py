@@ -63,7 +63,8 @@ def evaluate(
         raise InputError(f"'{ast.unparse(node)}' is not allowed. Use names, numbers, + - * / and brackets.")
 
     try:
-        result = visit(ast.parse(" ".join(formula.split()), mode="eval").body).to(parse_measure(unit))
+        code = " ".join(word for line in formula.splitlines() for word in line.partition("#")[0].split())
+        result = visit(ast.parse(code, mode="eval").body).to(parse_measure(unit))
     except InputError:
         raise
     except (SyntaxError, ValueError, RecursionError):

@@ -1,59 +1,27 @@
 """Compiles an FMU's C source with the compiler in the `ziglang` wheel, so users need none."""
 
 import os
-import platform
 import subprocess
-import sys
-from dataclasses import dataclass
 from importlib.metadata import version
 from importlib.util import find_spec
 from pathlib import Path
 
 from outfall_kit.errors import SimulationError
+from outfall_kit.export.platforms import Platform
 from outfall_kit.export.printers import MATH_FUNCTIONS
 
 RUNTIME = Path(__file__).parent.parent / "runtime"
 # No contraction into fused multiply-adds, so that every processor rounds alike.
-FLAGS = ["-std=c99", "-O2", "-g0", "-ffp-contract=off", "-fno-math-errno", "-DFMI2_OVERRIDE_FUNCTION_PREFIX"]
+FLAGS = ["-std=c99", "-O2", "-g0", "-ffp-contract=off", "-fno-math-errno"]
+FLAGS += ["-DFMI2_OVERRIDE_FUNCTION_PREFIX", "-DFMI3_OVERRIDE_FUNCTION_PREFIX"]
 WINDOWS_IMPORTS = {
     "ucrtbase": (
         *MATH_FUNCTIONS,
         *("exp2", "cbrt", "floor", "calloc", "free", "memcpy", "memmove", "memset", "memcmp", "memchr"),
         *("strcmp", "strlen", "_wfopen", "fread", "fclose"),
     ),
-    "kernel32": ("MultiByteToWideChar",),
+    "kernel32": ("MultiByteToWideChar", "WideCharToMultiByte", "GetModuleFileNameW"),
 }
-
-
-@dataclass(frozen=True)
-class Platform:
-    target: str
-    folder: str
-    suffix: str
-
-
-# FMPy looks in linux64 and darwin64 on ARM too, so a build for this machine goes there.
-PLATFORMS = {
-    ("linux", "x86_64"): Platform("x86_64-linux-gnu.2.17", "linux64", ".so"),
-    ("linux", "aarch64"): Platform("aarch64-linux-gnu.2.17", "linux64", ".so"),
-    ("darwin", "x86_64"): Platform("x86_64-macos.11.0", "darwin64", ".dylib"),
-    ("darwin", "aarch64"): Platform("aarch64-macos.11.0", "darwin64", ".dylib"),
-    ("win32", "x86_64"): Platform("x86_64-windows-gnu", "win64", ".dll"),
-}
-
-
-def this_platform() -> Platform:
-    machine = platform.machine().lower()
-    machine = {"amd64": "x86_64", "arm64": "aarch64"}.get(machine, machine)
-    if sys.platform == "win32":
-        # An Intel Python on an ARM machine reports the machine, but loads Intel libraries.
-        machine = "x86_64" if "AMD64" in sys.version else "not AMD64"
-    if (sys.platform, machine) not in PLATFORMS:
-        raise SimulationError(
-            f"Outfall cannot build FMUs for this Python ({sys.platform}, {machine}). It needs a 64-bit "
-            "Python on Windows (Intel), Linux or macOS."
-        )
-    return PLATFORMS[sys.platform, machine]
 
 
 def toolchain_identity() -> bytes:
@@ -76,7 +44,18 @@ def compile_library(source: Path, target: Platform, compiler_cache: Path) -> byt
 
     compile_ = ["cc", "-target", target.target, *FLAGS, "-I", str(_package("fmpy") / "c-code")]
     if target.suffix != ".dll":
-        zig(*compile_, "-shared", "-fPIC", "-fvisibility=hidden", "-s", source.name, "-o", library, "-lm")
+        zig(
+            *compile_,
+            "-shared",
+            "-fPIC",
+            "-fvisibility=hidden",
+            "-s",
+            source.name,
+            "-o",
+            library,
+            "-lm",
+            "-ldl",
+        )
         return (folder / library).read_bytes()
 
     # Linking by hand skips zig's build of the MinGW runtime, which takes minutes.
@@ -85,7 +64,15 @@ def compile_library(source: Path, target: Platform, compiler_cache: Path) -> byt
     zig(*bare, str(RUNTIME / "windows_startup.c"), "-o", "startup.obj")
     for name, functions in WINDOWS_IMPORTS.items():
         (folder / f"{name}.def").write_text("\n".join([f"LIBRARY {name}.dll", "EXPORTS", *functions]))
-        zig("dlltool", "-m", "i386:x86-64", "-d", f"{name}.def", "-l", f"{name}.lib")
+        zig(
+            "dlltool",
+            "-m",
+            "arm64" if target.machine == "aarch64" else "i386:x86-64",
+            "-d",
+            f"{name}.def",
+            "-l",
+            f"{name}.lib",
+        )
     inputs = ["model.obj", "startup.obj", *(f"{name}.lib" for name in WINDOWS_IMPORTS)]
     zig(
         "lld-link",

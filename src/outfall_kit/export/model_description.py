@@ -1,23 +1,18 @@
-"""A unit's `modelDescription.xml`, for FMI 2.0."""
+"""A unit's `modelDescription.xml`, for FMI 2.0 and 3.0."""
 
 import re
 from collections.abc import Iterable, Sequence
-from importlib.metadata import PackageNotFoundError, version
+from dataclasses import replace
+from importlib.metadata import version
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 import sympy
 
-from outfall_kit.interface import Variable
+from outfall_kit.interface import EXTRAPOLATE, Variable, fmi_name
 from outfall_kit.language.equations import Equations
 from outfall_kit.language.functions import Expr
-from outfall_kit.measures import SECONDS_PER_DAY, SI_BASES, parse_measure
+from outfall_kit.measures import SI_BASES, parse_measure
 
-DEFAULT_EXPERIMENT = {
-    "startTime": "0",
-    "stopTime": f"{SECONDS_PER_DAY:g}",
-    "tolerance": "1e-6",
-    "stepSize": "300",
-}
 ROLES = {
     "state": {"causality": "local", "variability": "continuous", "initial": "exact"},
     "integral": {"causality": "local", "variability": "continuous", "initial": "exact"},
@@ -25,101 +20,123 @@ ROLES = {
     "parameter": {"causality": "parameter", "variability": "tunable", "initial": "exact"},
     "sampled": {"causality": "local", "variability": "discrete", "initial": "exact"},
     "output": {"causality": "output", "variability": "continuous", "initial": "calculated"},
+    "rate": {"causality": "local", "variability": "continuous", "initial": "calculated"},
+    "time": {"causality": "independent", "variability": "continuous"},
 }
-DERIVATIVE_ROLE = {"causality": "local", "variability": "continuous", "initial": "calculated"}
+NATIVE_ABILITIES = {
+    2: "canNotUseMemoryManagementFunctions canGetAndSetFMUstate canSerializeFMUstate providesDirectionalDerivative",
+    3: "canGetAndSetFMUState canSerializeFMUState providesDirectionalDerivatives",
+}
+STEPPING_ABILITIES = {
+    2: "canHandleVariableCommunicationStepSize canInterpolateInputs",
+    3: "canHandleVariableCommunicationStepSize",
+}
+PYTHON_ABILITIES = (
+    "needsExecutionTool canHandleVariableCommunicationStepSize canNotUseMemoryManagementFunctions"
+)
 NOT_XML = re.compile(r"[\x00-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
-def native_description(equations: Equations, guid: str) -> bytes:
-    common = {
-        "modelIdentifier": equations.name,
-        "canNotUseMemoryManagementFunctions": "true",
-        "canGetAndSetFMUstate": "true",
-        "canSerializeFMUstate": "true",
-        "providesDirectionalDerivative": "true",
-    }
-    stepping = {"canHandleVariableCommunicationStepSize": "true", "canInterpolateInputs": "true"}
-    kinds = [Element("ModelExchange", common), Element("CoSimulation", common | stepping)]
-    for kind in kinds:
-        SubElement(SubElement(kind, "SourceFiles"), "File", name=f"{equations.name}.c")
-    return _document(equations, guid, kinds, [], derivatives=True)
-
-
-def python_description(equations: Equations, guid: str, extra_inputs: Sequence[Variable]) -> bytes:
-    kind = Element(
-        "CoSimulation",
-        modelIdentifier=equations.name,
-        needsExecutionTool="true",
-        canHandleVariableCommunicationStepSize="true",
-        canNotUseMemoryManagementFunctions="true",
-    )
-    return _document(equations, guid, [kind], extra_inputs, derivatives=False)
-
-
-def _document(
-    equations: Equations, guid: str, kinds: list[Element], extra: Sequence[Variable], *, derivatives: bool
-) -> bytes:
-    root = Element(
-        "fmiModelDescription",
-        fmiVersion="2.0",
-        modelName=equations.name,
-        guid=guid,
-        description=NOT_XML.sub(" ", equations.description),
-        license="MIT",
-        generationTool=_tool(),
-        variableNamingConvention="structured",
-        numberOfEventIndicators="0",
-    )
-    root.extend(kinds)
-    variables = Element("ModelVariables")
-    for variable in (*equations.variables, *extra):
-        _add_variable(variables, variable, ROLES[variable.kind])
-    states = equations.interface.of_kind("state", "integral") if derivatives else []
-    for index, state in enumerate(states, start=1):
-        rate = Variable(
-            f"der({state.name})", "output", per_second(state.unit), f"Rate of change of {state.name}"
-        )
-        _add_variable(variables, rate, DERIVATIVE_ROLE).set("derivative", str(index))
-
-    root.append(_unit_definitions({real.attrib["unit"] for real in variables.iter("Real")}))
-    categories = SubElement(root, "LogCategories")
-    for category in ("logStatusWarning", "logStatusError"):
-        SubElement(categories, "Category", name=category)
-    SubElement(root, "DefaultExperiment", DEFAULT_EXPERIMENT)
-    root.extend([variables, _structure(equations, states)])
+def xml_bytes(root: Element) -> bytes:
+    """Users' text may hold characters that XML has no way to write."""
+    for element in root.iter():
+        element.attrib = {key: NOT_XML.sub(" ", value) for key, value in element.attrib.items()}
     indent(root)
     document: bytes = tostring(root, "UTF-8", xml_declaration=True)
     return document
+
+
+def native_description(equations: Equations, guid: str, fmi: int) -> bytes:
+    kinds = [
+        _kind("ModelExchange", equations, NATIVE_ABILITIES[fmi]),
+        _kind("CoSimulation", equations, f"{NATIVE_ABILITIES[fmi]} {STEPPING_ABILITIES[fmi]}"),
+    ]
+    if fmi == 2:
+        for kind in kinds:
+            SubElement(SubElement(kind, "SourceFiles"), "File", name=f"{equations.name}.c")
+    states = equations.interface.of_kind("state", "integral")
+    variables = _Variables(fmi, equations.variables)
+    for reference, state in enumerate(states):
+        rate = Variable(f"der({state.name})", "output", per_second(state.unit), f"Rate of {state.name}")
+        variables.add(rate, "rate").set("derivative", variables.label(reference))
+    variables.add(replace(EXTRAPOLATE, start=float(equations.extrapolates)))
+    if fmi == 3:
+        variables.add(Variable("time", "output", "s", "Time"), "time")
+    return _document(equations, guid, kinds, variables, states)
+
+
+def python_description(equations: Equations, guid: str, extras: Sequence[Variable]) -> bytes:
+    kinds = [_kind("CoSimulation", equations, PYTHON_ABILITIES)]
+    return _document(equations, guid, kinds, _Variables(2, [*equations.variables, *extras]), [])
 
 
 def per_second(unit: str, order: int = 1) -> str:
     return (unit if unit.isalnum() else f"({unit})") + ("/s" if order == 1 else f"/s{order}")
 
 
-def _tool() -> str:
-    try:
-        return f"Outfall {version('outfall')}"
-    except PackageNotFoundError:
-        return "Outfall"
+def generation_tool() -> str:
+    return f"Outfall {version('outfall')}"
 
 
-def _add_variable(parent: Element, variable: Variable, role: dict[str, str]) -> Element:
-    description = variable.description + (f" ({variable.source})" if variable.source else "")
-    names = {
-        "name": variable.name,
-        "valueReference": str(len(parent)),
-        "description": NOT_XML.sub(" ", description),
-    }
-    numbers = {
-        "start": variable.start,
-        "min": variable.at_least if variable.above is None else variable.above,
-        "max": variable.at_most,
-        "nominal": variable.nominal if variable.kind in ("state", "integral") else None,
-    }
-    attributes = {key: repr(float(number)) for key, number in numbers.items() if number is not None}
-    return SubElement(
-        SubElement(parent, "ScalarVariable", names | role), "Real", attributes, unit=variable.unit
+def _kind(tag: str, equations: Equations, abilities: str) -> Element:
+    return Element(tag, {"modelIdentifier": equations.name} | dict.fromkeys(abilities.split(), "true"))
+
+
+class _Variables:
+    """A variable's value reference is its place in the list."""
+
+    def __init__(self, fmi: int, variables: Iterable[Variable]) -> None:
+        self.fmi, self.element = fmi, Element("ModelVariables")
+        self.units: set[str] = set()
+        for variable in variables:
+            self.add(variable)
+
+    def label(self, reference: int) -> str:
+        """FMI 2 points to a variable by its position, counted from 1."""
+        return str(reference + (self.fmi == 2))
+
+    def add(self, variable: Variable, role: str = "") -> Element:
+        identity = {
+            "name": variable.name if role else fmi_name(variable.name),
+            "valueReference": str(len(self.element)),
+            "description": variable.description + (f" ({variable.source})" if variable.source else ""),
+            **ROLES[role or variable.kind],
+        }
+        numbers = {
+            "start": variable.start,
+            "min": variable.at_least if variable.above is None else variable.above,
+            "max": variable.at_most,
+            "nominal": variable.nominal if variable.kind in ("state", "integral") else None,
+        }
+        value = {key: repr(float(number)) for key, number in numbers.items() if number is not None}
+        value["unit"] = variable.unit
+        self.units.add(variable.unit)
+        if self.fmi == 3:
+            return SubElement(self.element, "Float64", identity | value)
+        return SubElement(SubElement(self.element, "ScalarVariable", identity), "Real", value)
+
+
+def _document(
+    equations: Equations, guid: str, kinds: list[Element], variables: _Variables, states: list[Variable]
+) -> bytes:
+    identity = (
+        {"guid": guid, "numberOfEventIndicators": "0"} if variables.fmi == 2 else {"instantiationToken": guid}
     )
+    root = Element(
+        "fmiModelDescription",
+        {"fmiVersion": f"{variables.fmi}.0", "modelName": equations.name, **identity},
+        description=equations.description,
+        generationTool=generation_tool(),
+        variableNamingConvention="structured",
+    )
+    root.extend([*kinds, _unit_definitions(variables.units)])
+    categories = SubElement(root, "LogCategories")
+    for category in ("logStatusWarning", "logStatusError"):
+        SubElement(categories, "Category", name=category)
+    stop = f"{equations.duration:.15g}"
+    SubElement(root, "DefaultExperiment", startTime="0", stopTime=stop, tolerance="1e-6", stepSize="300")
+    root.extend([variables.element, _structure(equations, variables, states)])
+    return xml_bytes(root)
 
 
 def _unit_definitions(units: Iterable[str]) -> Element:
@@ -135,23 +152,22 @@ def _unit_definitions(units: Iterable[str]) -> Element:
     return definitions
 
 
-def _structure(equations: Equations, states: list[Variable]) -> Element:
-    position = {sympy.Symbol(v.name): index for index, v in enumerate(equations.variables, start=1)}
-    outputs = [(position[symbol], symbol) for symbol in equations.symbols("output")]
-    rates = [
-        (len(position) + k, equations.rates[sympy.Symbol(s.name)]) for k, s in enumerate(states, start=1)
-    ]
+def _structure(equations: Equations, variables: _Variables, states: list[Variable]) -> Element:
+    references = {sympy.Symbol(v.name): reference for reference, v in enumerate(equations.variables)}
+    outputs = [(references[symbol], symbol) for symbol in equations.symbols("output")]
+    rates = [(len(references) + k, equations.rates[sympy.Symbol(s.name)]) for k, s in enumerate(states)]
     varying = set(equations.symbols("input")) | {sympy.Symbol(state.name) for state in states}
     structure = Element("ModelStructure")
 
-    def add(tag: str, unknowns: list[tuple[int, Expr]], knowns: set[Expr]) -> None:
-        if unknowns:
-            parent = SubElement(structure, tag)
-            for index, expression in unknowns:
-                used = sorted(position[symbol] for symbol in equations.dependencies(expression) & knowns)
-                SubElement(parent, "Unknown", index=str(index), dependencies=" ".join(map(str, used)))
+    def add(list_tag: str, tag: str, unknowns: list[tuple[int, Expr]], knowns: set[Expr]) -> None:
+        parent = SubElement(structure, list_tag) if variables.fmi == 2 and unknowns else structure
+        for reference, expression in unknowns:
+            used = sorted(references[symbol] for symbol in equations.dependencies(expression) & knowns)
+            name, key = ("Unknown", "index") if variables.fmi == 2 else (tag, "valueReference")
+            dependencies = " ".join(map(variables.label, used))
+            SubElement(parent, name, {key: variables.label(reference)}, dependencies=dependencies)
 
-    add("Outputs", outputs, varying)
-    add("Derivatives", rates, varying)
-    add("InitialUnknowns", outputs + rates, set(position))
+    add("Outputs", "Output", outputs, varying)
+    add("Derivatives", "ContinuousStateDerivative", rates, varying)
+    add("InitialUnknowns", "InitialUnknown", outputs + rates, set(references))
     return structure

@@ -3,6 +3,7 @@
 import pprint
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +14,7 @@ from outfall_kit.export.archive import Files, content_guid, table_files
 from outfall_kit.export.compiler import RUNTIME
 from outfall_kit.export.model_description import per_second, python_description
 from outfall_kit.export.printers import PythonPrinter
-from outfall_kit.interface import KINDS, Variable
+from outfall_kit.interface import EXTRAPOLATE, KINDS, Variable
 from outfall_kit.language.equations import Equations, needed_steps
 from outfall_kit.language.functions import Expr
 from outfall_kit.language.unit import TIME
@@ -22,7 +23,7 @@ from outfall_kit.tables import table_file
 DEPENDENCIES = """\
 This FMU runs inside its host's Python, which must be 3.11 or newer and have numpy and scipy.
 A host that is not itself Python must have that Python's shared library loaded.
-The native FMU of the same unit needs none of this.
+Unpack it into a folder whose path has no accents and no "%": pythonfmu crashes on those.
 """
 
 # pythonfmu runs this file for every instance, and each time releases a reference to the module's
@@ -30,7 +31,7 @@ The native FMU of the same unit needs none of this.
 ENTRY = """\
 import ctypes
 
-from {model} import Slave
+from {module}_model import {slave}
 
 ctypes.pythonapi.Py_IncRef(ctypes.py_object(globals()))
 """
@@ -39,41 +40,46 @@ ctypes.pythonapi.Py_IncRef(ctypes.py_object(globals()))
 def python_files(equations: Equations) -> Files:
     inputs = equations.interface.of_kind("input")
     # pythonfmu refuses FMI's input derivatives, so they are inputs of their own.
-    slopes = [
+    extras = [
         Variable(
             v.derivative_name(order), "input", per_second(v.unit, order), f"Derivative {order} of {v.name}", 0
         )
         for order in (1, 2)
         for v in inputs
     ]
+    extras.append(replace(EXTRAPOLATE, start=float(equations.extrapolates)))
     runtime = (RUNTIME / "python_slave.py").read_bytes()
-    model = _model_class(equations, slopes)
-    guid = content_guid(runtime, model.encode(), python_description(equations, "", slopes))
+    model = _model_class(equations, extras)
+    guid = content_guid(runtime, model.encode(), python_description(equations, "", extras))
     # One interpreter imports every FMU of a plant, so module names must differ where contents do.
     module = f"outfall_{equations.name}_{guid[1:9]}"
     header = f"import math\n\nfrom {module}_runtime import UnitSlave\n\n\n"
     files = {
-        "modelDescription.xml": python_description(equations, guid, slopes),
-        "documentation/externalDependencies.txt": DEPENDENCIES.encode(),
-        "resources/slavemodule.txt": module.encode(),
-        f"resources/{module}.py": ENTRY.format(model=f"{module}_model").encode(),
+        "modelDescription.xml": python_description(equations, guid, extras),
         f"resources/{module}_model.py": (header + model).encode(),
         f"resources/{module}_runtime.py": runtime,
     }
-    return files | table_files(equations) | _pythonfmu_files(equations.name)
+    return files | table_files(equations) | pythonfmu_files(equations.name, module, "Slave")
 
 
-def _pythonfmu_files(name: str) -> Files:
-    """What pythonfmu's own builder packs. That builder is not used: it cannot state dependencies."""
+def pythonfmu_files(name: str, module: str, slave: str) -> Files:
+    """What wraps the class `slave` of `resources/<module>_model.py`.
+
+    pythonfmu's own builder is not used, because its model descriptions do not validate.
+    """
     package = Path(pythonfmu.__file__).parent
     files = {f"resources/pythonfmu/{path.name}": path.read_bytes() for path in package.glob("*.py")}
     for path in package.glob("resources/binaries/*/*"):
         files[f"binaries/{path.parent.name}/{name}{path.suffix}"] = path.read_bytes()
-    return files
+    return files | {
+        "documentation/externalDependencies.txt": DEPENDENCIES.encode(),
+        "resources/slavemodule.txt": module.encode(),
+        f"resources/{module}.py": ENTRY.format(module=module, slave=slave).encode(),
+    }
 
 
-def _model_class(equations: Equations, slopes: Sequence[Variable]) -> str:
-    variables = [*equations.variables, *slopes]
+def _model_class(equations: Equations, extras: Sequence[Variable]) -> str:
+    variables = [*equations.variables, *extras]
     symbols = [*(sympy.Symbol(variable.name) for variable in variables), TIME, *equations.columns]
     places = {symbol: place for place, symbol in enumerate(symbols)}
     data = {

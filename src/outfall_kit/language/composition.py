@@ -1,6 +1,6 @@
-"""New equations from existing ones: an input with several sources, and many units as one."""
+"""New equations from existing ones: other start values, summed inputs, and many units as one."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import sympy
@@ -10,6 +10,32 @@ from outfall_kit.language.equations import Equations
 
 # A variable's name, and the (name, factor) terms whose sum replaces it.
 Links = Mapping[str, list[tuple[str, float]]]
+
+
+def with_starts(equations: Equations, values: Mapping[str, float]) -> Equations:
+    variables = (
+        replace(v, start=values[v.name]) if v.name in values and v.kind != "output" else v
+        for v in equations.variables
+    )
+    return replace(equations, variables=tuple(variables))
+
+
+def with_rows(equations: Equations, rows: Sequence[Sequence[float]]) -> Equations:
+    return replace(equations, tables={name: replace(t, rows=rows) for name, t in equations.tables.items()})
+
+
+def with_table_as_inputs(equations: Equations, inputs: Mapping[str, float]) -> Equations:
+    """`inputs` names outputs that only repeat a column. Each becomes an input that replaces it."""
+    repeated = {equations.definitions[sympy.Symbol(name)]: sympy.Symbol(name) for name in inputs}
+    variables = (
+        replace(v, kind="input", start=inputs[v.name]) if v.name in inputs else v for v in equations.variables
+    )
+    definitions = {
+        symbol: value for symbol, value in equations.definitions.items() if symbol.name not in inputs
+    }
+    return replace(
+        equations, variables=tuple(variables), definitions=definitions | repeated, tables={}
+    ).ordered()
 
 
 def with_summed_inputs(equations: Equations, terms: Mapping[str, int]) -> Equations:

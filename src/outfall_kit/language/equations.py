@@ -14,6 +14,7 @@ from outfall_kit.errors import InputError
 from outfall_kit.interface import KINDS, Interface, Kind, Variable
 from outfall_kit.language.functions import Expr
 from outfall_kit.language.unit import TIME, Check, Clock, Table, Unit
+from outfall_kit.measures import SECONDS_PER_DAY
 
 
 def symbols_in(expression: Expr) -> list[Expr]:
@@ -42,6 +43,9 @@ class Equations:
     checks: list[Check]
     clocks: list[Clock]
     tables: dict[str, Table]
+    # What an FMU suggests as its stop time, in seconds, and whether it extrapolates its inputs at first.
+    duration: float = SECONDS_PER_DAY
+    extrapolates: bool = False
 
     @classmethod
     def of(cls, unit: Unit) -> Equations:

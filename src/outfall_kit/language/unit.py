@@ -10,12 +10,14 @@ from typing import Literal, TypedDict, Unpack
 import sympy
 
 from outfall_kit.errors import InputError, suggest
-from outfall_kit.interface import Kind, Variable, check_name
+from outfall_kit.interface import EXTRAPOLATE, LARGEST, Kind, Variable, check_name
 from outfall_kit.language.functions import Expr, where
 from outfall_kit.language.streams import Group, Stream
 from outfall_kit.measures import parse_measure
 
 PLACEHOLDER = re.compile(r"\{([^{}]*)\}")
+# How far past its bound an interpolated input may stray.
+INPUT_ROUNDING = 1e-6
 TIME = sympy.Symbol("time")
 
 
@@ -80,7 +82,7 @@ class Unit:
         self._checks: list[Check] = []
         self._clocks: list[Clock] = []
         self._tables: dict[str, Table] = {}
-        self._names = {TIME.name}
+        self._names = {TIME.name, EXTRAPOLATE.name}
 
     def parameter(
         self, name: str, value: float, unit: str, description: str, **options: Unpack[Options]
@@ -93,7 +95,13 @@ class Unit:
 
     def input(self, name: str, value: float, unit: str, description: str, **options: Unpack[Options]) -> Expr:
         """A signal. Left unconnected, it holds `value`."""
-        return self._declare(name, "input", unit, description, value, options)
+        symbol = self._declare(name, "input", unit, description, value, options)
+        variable = self._variables[name]
+        message = f"{name} is {{{name}}}, but must be {variable.describe_bounds()}."
+        for sign, bound in zip((1, -1), variable.limits(), strict=True):
+            if abs(bound) < LARGEST:
+                self.check(sign * (symbol - bound) >= -INPUT_ROUNDING * (1 + abs(bound)), message)
+        return symbol
 
     def state(self, name: str, start: float, unit: str, description: str, **options: Unpack[Options]) -> Expr:
         """Give its rate of change per day as `unit.der[state] = ...`."""

@@ -1,7 +1,8 @@
 """A unit as a pythonfmu slave. This file travels in the FMU, so it imports nothing of Outfall's.
 
 A generated subclass supplies the data and the equations. They work on one list, `v`: the variables
-at their value references, the inputs' first and second derivatives, time, and table columns.
+at their value references, the inputs' first and second derivatives, the switch for
+extrapolating inputs, time, and table columns.
 """
 
 import math
@@ -62,6 +63,8 @@ class UnitSlave(Fmi2Slave):
         ]
         self.start_time, self.tolerance = 0.0, 1e-6
         self.advanced = False
+        self.given = np.array(self.v[self.input : self.parameter])
+        self.history: tuple[float, NDArray[np.float64], NDArray[np.float64]] | None = None
         self.ticks: dict[int, int] = {}
         self.warned: set[int] = set()
 
@@ -75,6 +78,8 @@ class UnitSlave(Fmi2Slave):
             if place >= self.time or self.output <= place < self.slope:
                 raise ValueError(f"The value reference {place} is of nothing that can be set.")
             self.v[place] = value
+            if self.input <= place < self.parameter:
+                self.given[place - self.input] = value
             if self.sampled <= place < self.output:
                 self.sampled_start[place - self.sampled] = value
 
@@ -113,7 +118,9 @@ class UnitSlave(Fmi2Slave):
         v, count = self.v, self.parameter - self.input
         begin = v[self.time]
         value = np.array(v[self.input : self.parameter])
-        slope, curvature = np.reshape(v[self.slope : self.time], (2, count))
+        slope, curvature = np.reshape(v[self.slope : self.time - 1], (2, count))
+        if v[self.time - 1] > 0:
+            value, slope = self._extrapolate(begin, end)
 
         def move_to(day: float) -> None:
             seconds = (day - begin) * SECONDS_PER_DAY
@@ -134,7 +141,16 @@ class UnitSlave(Fmi2Slave):
             move_to(stop)
             self._tick_due_clocks()
             self._run_checks()
-        v[self.slope : self.time] = [0.0] * (2 * count)
+        v[self.slope : self.time - 1] = [0.0] * (2 * count)
+
+    def _extrapolate(self, begin: float, end: float) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+        """The inputs as given, and the gentler of their last two slopes, as in the native runtime."""
+        now = self.given.copy()
+        day, before, earlier_slope = self.history or (begin - 1, now, 0 * now)
+        slope = (now - before) / ((begin - day) * SECONDS_PER_DAY)
+        self.history = begin, now, slope
+        gentler = np.clip(slope, np.minimum(earlier_slope, 0), np.maximum(earlier_slope, 0))
+        return now, np.maximum(gentler, np.where(now >= 0, -now / ((end - begin) * SECONDS_PER_DAY), -np.inf))
 
     def _integrate(self, rates: Any, begin: float, end: float) -> list[float]:
         start = np.array(self.v[: self.input])

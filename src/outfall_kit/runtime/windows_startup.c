@@ -2,8 +2,20 @@
 
 int start(void *module, unsigned long reason, void *reserved) { return 1; }
 
-/* The stack grows a page at a time, so the compiler calls this to touch each page of a large frame.
-   The frame's size is in rax, and every register must be kept. */
+/* The stack grows a page at a time, so the compiler calls this to touch each page of a large frame. */
+#ifdef __aarch64__
+/* The frame's size over 16 is in x15, and only x16 and x17 may change. */
+__asm__(".globl __chkstk\n"
+        "__chkstk:\n"
+        "    lsl x17, x15, #4\n"
+        "    mov x16, sp\n"
+        "1:  sub x16, x16, #4096\n"
+        "    ldr xzr, [x16]\n"
+        "    subs x17, x17, #4096\n"
+        "    b.gt 1b\n"
+        "    ret\n");
+#else
+/* The frame's size is in rax, and every register must be kept. */
 __asm__(".globl ___chkstk_ms\n"
         "___chkstk_ms:\n"
         "    push %rax\n"
@@ -20,3 +32,4 @@ __asm__(".globl ___chkstk_ms\n"
         "    pop %rdx\n"
         "    pop %rax\n"
         "    ret\n");
+#endif

@@ -11,8 +11,8 @@ static void move_to(Instance *m, double day) {
         s->v[FIRST_INPUT + i] = s->input_value[i] + since * (s->input_slope[i] + since * s->input_curvature[i] / 2);
 }
 
-static fmi2Status update_constants(Instance *m) {
-    if (!m->s.constants_stale) return fmi2OK;
+static Status update_constants(Instance *m) {
+    if (!m->s.constants_stale) return STATUS_OK;
     for (int i = FIRST_PARAMETER; i < FIRST_SAMPLED; i++) {
         if (m->s.v[i] >= variables[i].low && m->s.v[i] <= variables[i].high) continue;
         say(m, variables[i].name);
@@ -23,7 +23,7 @@ static fmi2Status update_constants(Instance *m) {
     }
     model_constants(m->s.v);
     m->s.constants_stale = 0;
-    return fmi2OK;
+    return STATUS_OK;
 }
 
 /* When clock k ticks next, once model_clock_times has been called. */
@@ -59,28 +59,28 @@ static double next_event(Instance *m) {
 
 /* Brings all but the outputs up to date. Some hosts set parameters and inputs only after
    initialisation, so the ticks at the start are taken anew until time has moved. */
-static fmi2Status prepare(Instance *m) {
+static Status prepare(Instance *m) {
     State *s = &m->s;
-    if (update_constants(m) != fmi2OK) return fmi2Error;
+    if (update_constants(m) != STATUS_OK) return STATUS_ERROR;
     if (!s->advanced && s->outputs_stale) {
         look_up_tables(m, s->v[TIME]);
         memcpy(s->v + FIRST_SAMPLED, s->sampled_start, N_SAMPLED * sizeof(double));
         memset(s->ticks, 0, sizeof s->ticks);
         tick_due_clocks(m);
     }
-    return fmi2OK;
+    return STATUS_OK;
 }
 
-static fmi2Status update_outputs(Instance *m) {
-    if (prepare(m) != fmi2OK) return fmi2Error;
+static Status update_outputs(Instance *m) {
+    if (prepare(m) != STATUS_OK) return STATUS_ERROR;
     if (m->s.outputs_stale) model_outputs(m->s.v);
     m->s.outputs_stale = 0;
-    return fmi2OK;
+    return STATUS_OK;
 }
 
 /* Every failed check is reported, because one fault can fail several and the first need not be it. */
-static fmi2Status run_checks(Instance *m, int fatal_only) {
-    fmi2Status status = fmi2OK;
+static Status run_checks(Instance *m, int fatal_only) {
+    Status status = STATUS_OK;
     const double *quoted = m->checked + N_CHECKS;
     const char *const *text = check_texts;
     model_checks(m->s.v, m->checked);
@@ -91,7 +91,7 @@ static fmi2Status run_checks(Instance *m, int fatal_only) {
             say_number(m, quoted[i]);
         }
         say(m, text[checks[k].n_quoted]);
-        fmi2Status reported = report(m, checks[k].fatal ? fmi2Error : fmi2Warning);
+        Status reported = report(m, checks[k].fatal ? STATUS_ERROR : STATUS_WARNING);
         if (reported > status) status = reported;
         m->s.warned[k] = 1;
     }

@@ -26,6 +26,9 @@ typedef struct {
     double input_day, input_value[N_INPUTS + 1], input_slope[N_INPUTS + 1], input_curvature[N_INPUTS + 1];
     int inputs_move;
 
+    /* For extrapolating inputs: as last given by the host, as given a step before, and their slope then. */
+    double extrapolate, input_given[N_INPUTS + 1], input_before[N_INPUTS + 1], slope_before[N_INPUTS + 1];
+
     double sampled_start[N_SAMPLED + 1], ticks[N_CLOCKS + 1];
     int warned[N_CHECKS + 1];
     int advanced; /* whether time has moved since the start */
@@ -41,10 +44,11 @@ enum { N_STAGES = 6, LONGEST_MESSAGE = 1023 };
 
 typedef struct {
     State s;
-    fmi2Type type;
+    int co_simulation;
     char *name;
-    fmi2CallbackLogger logger;
-    fmi2ComponentEnvironment environment;
+    Logger logger;
+    void *environment;
+    const char *called; /* the FMI function that is running */
     Table tables[N_TABLES + 1];
 
     char message[LONGEST_MESSAGE + 1];
@@ -65,6 +69,8 @@ static void reset_state(State *s) {
     s->mode = INSTANTIATED;
     for (int i = 0; i < N_VARIABLES; i++) s->v[i] = variables[i].start;
     memcpy(s->sampled_start, s->v + FIRST_SAMPLED, N_SAMPLED * sizeof(double));
+    memcpy(s->input_given, s->v + FIRST_INPUT, N_INPUTS * sizeof(double));
+    s->extrapolate = EXTRAPOLATES;
     s->stop_time = DBL_MAX;
     s->tolerance = 1e-6;
     s->constants_stale = s->outputs_stale = 1;

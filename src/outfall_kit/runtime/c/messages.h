@@ -2,8 +2,8 @@
 
 static void say(Instance *m, const char *text) {
     for (; *text && m->message_length + 2 <= LONGEST_MESSAGE; text++) {
-        /* The logger takes a printf format, in which FMI also makes '#' an escape. */
-        if (*text == '%' || *text == '#') m->message[m->message_length++] = *text;
+        /* FMI 2's logger takes a printf format, in which '#' is an escape too. */
+        if (FMI_VERSION == 2 && (*text == '%' || *text == '#')) m->message[m->message_length++] = *text;
         m->message[m->message_length++] = *text;
     }
 }
@@ -41,20 +41,24 @@ static void say_number(Instance *m, double x) {
 }
 
 /* Sends what has been said, with the time. An error leaves the instance failed until it is reset. */
-static fmi2Status report(Instance *m, fmi2Status status) {
+static Status report(Instance *m, Status status) {
     say(m, " [day ");
     say_number(m, m->s.v[TIME]);
     say(m, "]");
     m->message[m->message_length] = 0;
     m->message_length = 0;
-    const char *category = status == fmi2Warning ? "logStatusWarning" : "logStatusError";
+    const char *category = status == STATUS_WARNING ? "logStatusWarning" : "logStatusError";
+#if FMI_VERSION == 2
     if (m->logger) m->logger(m->environment, m->name, status, category, m->message);
-    if (status == fmi2Error) m->s.mode = FAILED;
+#else
+    if (m->logger) m->logger(m->environment, status, category, m->message);
+#endif
+    if (status == STATUS_ERROR) m->s.mode = FAILED;
     return status;
 }
 
-static fmi2Status fail(Instance *m, const char *subject, const char *complaint) {
+static Status fail(Instance *m, const char *subject, const char *complaint) {
     say(m, subject);
     say(m, complaint);
-    return report(m, fmi2Error);
+    return report(m, STATUS_ERROR);
 }

@@ -1,4 +1,4 @@
-/* What a generated unit and the runtime share. The unit defines the N_ sizes first, and then:
+/* What a generated unit and the runtime share. The unit defines its settings and N_ sizes first, and then:
 
    model_constants    stores what depends on the parameters only
    model_outputs      stores the outputs
@@ -11,6 +11,9 @@
 
    All of it is static, so that several units can be linked into one program. */
 
+#ifndef _GNU_SOURCE
+#define _GNU_SOURCE /* for dladdr */
+#endif
 #include <float.h>
 #include <math.h>
 #include <stddef.h>
@@ -18,11 +21,25 @@
 #include <stdlib.h>
 #include <string.h>
 
+#if FMI_VERSION == 2
 #include "fmi2Functions.h"
+typedef fmi2Status Status;
+typedef fmi2CallbackLogger Logger;
+#else
+#include "fmi3Functions.h"
+typedef fmi3Status Status;
+typedef fmi3LogMessageCallback Logger;
+#endif
+
+/* Both versions number them alike. */
+#define STATUS_OK ((Status)0)
+#define STATUS_WARNING ((Status)1)
+#define STATUS_DISCARD ((Status)2)
+#define STATUS_ERROR ((Status)3)
 
 #define SECONDS_PER_DAY 86400.0
 
-/* Places in the value array. Up to TIME they are value references too; derivatives' follow. */
+/* Places in the value array. Up to TIME they are value references too. */
 enum {
     FIRST_INPUT = N_STATES,
     FIRST_PARAMETER = FIRST_INPUT + N_INPUTS,
@@ -30,6 +47,13 @@ enum {
     FIRST_OUTPUT = FIRST_SAMPLED + N_SAMPLED,
     N_VARIABLES = FIRST_OUTPUT + N_OUTPUTS,
     TIME = N_VARIABLES
+};
+
+/* The value references after those. */
+enum {
+    FIRST_RATE_REFERENCE = N_VARIABLES,
+    EXTRAPOLATE_REFERENCE = FIRST_RATE_REFERENCE + N_STATES,
+    TIME_REFERENCE
 };
 
 typedef struct {

@@ -104,10 +104,10 @@ static double try_step(Instance *m, double day, double h, int *worst) {
     return largest / m->s.tolerance;
 }
 
-static fmi2Status give_up(Instance *m, double day, int worst) {
+static Status give_up(Instance *m, double day, int worst) {
     memcpy(m->s.v, m->y, N_STATES * sizeof(double));
     move_to(m, day);
-    if (run_checks(m, 1) == fmi2Error) return fmi2Error;
+    if (run_checks(m, 1) == STATUS_ERROR) return STATUS_ERROR;
     /* A state that blows up spoils the error of all that it drives, so name the fastest one. */
     double fastest = 1 / FIRST_STEP;
     for (int i = 0; i < N_STATES; i++) {
@@ -121,7 +121,7 @@ static fmi2Status give_up(Instance *m, double day, int worst) {
 }
 
 /* From the present time to `end`, in days, with no event between. */
-static fmi2Status integrate(Instance *m, double end) {
+static Status integrate(Instance *m, double end) {
     State *s = &m->s;
     double day = s->v[TIME], tries_left = MOST_TRIES * (1 + least(end - day, 10));
     if (s->step == 0) s->step = FIRST_STEP;
@@ -143,5 +143,5 @@ static fmi2Status integrate(Instance *m, double end) {
         move_to(m, day);
     }
     move_to(m, end);
-    return fmi2OK;
+    return STATUS_OK;
 }

@@ -1,59 +1,7 @@
 /* Tables from the FMU's resources: doubles that give the format (1), rows and columns, then the rows. */
 
-#ifdef _WIN32
-#include <wchar.h>
-__declspec(dllimport) int __stdcall MultiByteToWideChar(unsigned, unsigned long, const char *, int, wchar_t *, int);
-#endif
-
 /* Times closer than this, in days, are the same instant. */
 #define INSTANT 1e-10
-
-static FILE *open_utf8(const char *path) {
-#ifdef _WIN32
-    const unsigned utf8 = 65001;
-    int size = (int)strlen(path) + 1;
-    wchar_t *wide = calloc(size, sizeof *wide);
-    FILE *file = wide && MultiByteToWideChar(utf8, 0, path, -1, wide, size) ? _wfopen(wide, L"rb") : NULL;
-    free(wide);
-    return file;
-#else
-    return fopen(path, "rb");
-#endif
-}
-
-static int hex_digit(char c) {
-    if (c >= '0' && c <= '9') return c - '0';
-    return (c | 32) >= 'a' && (c | 32) <= 'f' ? (c | 32) - 'a' + 10 : -1;
-}
-
-static int starts_with(const char *text, const char *prefix) {
-    return strlen(text) >= strlen(prefix) && !memcmp(text, prefix, strlen(prefix));
-}
-
-/* Hosts write file URIs with one to four slashes, and with or without escapes. */
-static FILE *open_resource(const char *uri, const char *name, int unescape) {
-    if (starts_with(uri, "file:")) uri += strlen("file:");
-    if (starts_with(uri, "//localhost/")) uri += strlen("//localhost");
-    while (starts_with(uri, "///")) uri++;
-#ifdef _WIN32
-    /* Two slashes are kept before a server's name, none before a drive. */
-    const char *drive = uri;
-    while (*drive == '/') drive++;
-    if (drive[0] && (drive[1] == ':' || starts_with(drive + 1, "%3A"))) uri = drive;
-#endif
-    char *path = calloc(strlen(uri) + strlen(name) + 2, 1), *end = path;
-    if (!path) return NULL;
-    for (; *uri; uri++) {
-        int escaped = unescape && *uri == '%' && hex_digit(uri[1]) >= 0 && hex_digit(uri[2]) >= 0;
-        *end++ = escaped ? (char)(16 * hex_digit(uri[1]) + hex_digit(uri[2])) : *uri;
-        if (escaped) uri += 2;
-    }
-    *end++ = '/';
-    memcpy(end, name, strlen(name));
-    FILE *file = open_utf8(path);
-    free(path);
-    return file;
-}
 
 static int read_table(Table *table, FILE *file, size_t width) {
     double header[3];
@@ -70,17 +18,16 @@ static int read_table(Table *table, FILE *file, size_t width) {
     return 1;
 }
 
-static fmi2Status load_tables(Instance *m, const char *uri) {
+static Status load_tables(Instance *m, const char *location) {
     for (int k = 0; k < N_TABLES; k++) {
         const char *name = table_layouts[k].file;
-        FILE *file = uri ? open_resource(uri, name, 1) : NULL;
-        if (uri && !file) file = open_resource(uri, name, 0);
+        FILE *file = open_resource(location, name);
         if (!file) return fail(m, name, " is not at the resource location that the host gave.");
         int sound = read_table(&m->tables[k], file, table_layouts[k].n_columns + 1);
         fclose(file);
         if (!sound) return fail(m, name, " is damaged, or was made for another unit. Build the FMU again.");
     }
-    return fmi2OK;
+    return STATUS_OK;
 }
 
 /* The last row at or before `day`, or the first. The search starts from the last one found. */

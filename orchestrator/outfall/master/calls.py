@@ -1,0 +1,160 @@
+"""An FMU's C functions in either FMI version. FMPy loads the library; the calls go straight to it."""
+
+import ctypes
+from collections.abc import Callable
+from functools import cache, partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from fmpy import calloc, fmi1, fmi2, fmi3, free
+from numpy.typing import NDArray
+
+from outfall.fmus.fmu import Fmu
+from outfall_kit.errors import SimulationError
+
+Array = NDArray[np.float64]
+References = NDArray[np.uint32]
+# A bound FMI call. It returns FMI's status, where 0 is fine.
+Call = Callable[[], int]
+# Takes a status and a message.
+Listener = Callable[[int, str], None]
+WARNING, ERROR = 1, 3
+
+
+def address(array: NDArray[Any]) -> ctypes.c_void_p:
+    """The pointer keeps its array alive."""
+    return array.ctypes.data_as(ctypes.c_void_p)
+
+
+@cache
+def _library(folder: Path, identifier: str, version: int) -> Any:
+    """Never unloaded: instances share it, and unloading pythonfmu's binary can crash the host."""
+    wrapper = fmi2.FMU2Slave if version == 2 else fmi3.FMU3Slave
+    try:
+        return wrapper(guid="", modelIdentifier=identifier, unzipDirectory=str(folder)).dll
+    except Exception as error:
+        raise SimulationError(f"The FMU in {folder} does not load: {error}") from None
+
+
+class Calls:
+    """What both versions share. `component` is null if the FMU refused to start."""
+
+    def __init__(self, fmu: Fmu) -> None:
+        self._prefix = f"fmi{fmu.version}"
+        self._library = _library(fmu.folder, fmu.identifier, fmu.version)
+        self.component = ctypes.c_void_p()
+
+    def bind(self, function: str, *arguments: Any) -> Call:
+        """Indexing the library gives a function with no argument conversion, which is many times faster."""
+        return partial(self._library[self._prefix + function], self.component, *arguments)
+
+    def access(self, verb: str, references: References, buffer: Array) -> Call:
+        """`verb` is Get or Set."""
+        raise NotImplementedError
+
+    def enter_initialisation(self, tolerance: float | None) -> int:
+        raise NotImplementedError
+
+    def stepper(self, start: ctypes.c_double, length: ctypes.c_double) -> Call:
+        """The call reads both numbers anew each time."""
+        raise NotImplementedError
+
+
+# By component environment. FMPy's C helper, which fills in a message's printf arguments, has room
+# for one listener in a process; this passes what is not ours on to FMPy's own.
+_listeners: dict[int, Listener] = {}
+
+
+@fmi2.fmi2CallbackLoggerTYPE  # type: ignore[untyped-decorator]
+def _dispatch(environment: int, name: bytes, status: int, category: bytes, text: bytes | None) -> None:
+    if environment in _listeners:
+        _listeners[environment](status, (text or b"").decode(errors="replace"))
+    else:
+        fmi1.printLogMessage(environment, name, status, category, text)
+
+
+class Fmi2Calls(Calls):
+    def __init__(self, fmu: Fmu, name: str, resources: Path, listener: Listener) -> None:
+        super().__init__(fmu)
+        memory = fmi2.fmi2CallbackAllocateMemoryTYPE(calloc), fmi2.fmi2CallbackFreeMemoryTYPE(free)
+        self._callbacks = fmi2.fmi2CallbackFunctions(_dispatch, *memory, componentEnvironment=id(self))
+        formatted = fmu.foreign and not fmu.uses_pythonfmu and self._add_formatter()
+        escapes = {"##": "#"} if formatted else {"##": "#", "%%": "%"}
+
+        def unescaping(status: int, text: str) -> None:
+            for escaped, plain in escapes.items():
+                text = text.replace(escaped, plain)
+            listener(status, text)
+
+        _listeners[id(self)] = unescaping
+        # pythonfmu does not undo a URI's escapes, and logs even its errors only when asked to.
+        plain = "file:///" + resources.as_posix().lstrip("/")
+        location, logging = (plain, True) if fmu.uses_pythonfmu else (resources.as_uri(), False)
+        identity = name.encode(), fmi2.fmi2CoSimulation, fmu.guid.encode(), location.encode()
+        self.component.value = self._library.fmi2Instantiate(
+            *identity, ctypes.byref(self._callbacks), 0, logging
+        )
+
+    def __del__(self) -> None:
+        _listeners.pop(id(self), None)
+
+    def _add_formatter(self) -> bool:
+        try:
+            from fmpy.logging import addLoggerProxy
+        except OSError:
+            return False
+        addLoggerProxy(ctypes.byref(self._callbacks))
+        return True
+
+    def access(self, verb: str, references: References, buffer: Array) -> Call:
+        return self.bind(
+            f"{verb}Real", address(references), ctypes.c_size_t(len(references)), address(buffer)
+        )
+
+    def enter_initialisation(self, tolerance: float | None) -> int:
+        start = stop = ctypes.c_double(0)
+        experiment = tolerance is not None, ctypes.c_double(tolerance or 0), start, False, stop
+        status = self.bind("SetupExperiment", *experiment)()
+        return status if status > WARNING else self.bind("EnterInitializationMode")()
+
+    def stepper(self, start: ctypes.c_double, length: ctypes.c_double) -> Call:
+        return self.bind("DoStep", start, length, True)
+
+
+class Fmi3Calls(Calls):
+    def __init__(self, fmu: Fmu, name: str, resources: Path, listener: Listener) -> None:
+        super().__init__(fmu)
+        self._listener = listener
+        self._logger = fmi3.fmi3LogMessageCallback(
+            lambda _, status, category, text: listener(status, (text or b"").decode(errors="replace"))
+        )
+        identity = name.encode(), fmu.guid.encode(), f"{resources / '_'}"[:-1].encode()
+        visible = logging = event_mode = early_return = False
+        self.component.value = self._library.fmi3InstantiateCoSimulation(
+            *identity, visible, logging, event_mode, early_return, None, 0, None, self._logger,
+            fmi3.fmi3IntermediateUpdateCallback(),
+        )  # fmt: skip
+
+    def access(self, verb: str, references: References, buffer: Array) -> Call:
+        count = ctypes.c_size_t(len(references))
+        return self.bind(f"{verb}Float64", address(references), count, address(buffer), count)
+
+    def enter_initialisation(self, tolerance: float | None) -> int:
+        start = stop = ctypes.c_double(0)
+        experiment = tolerance is not None, ctypes.c_double(tolerance or 0), start, False, stop
+        return self.bind("EnterInitializationMode", *experiment)()
+
+    def stepper(self, start: ctypes.c_double, length: ctypes.c_double) -> Call:
+        stop = ctypes.c_bool()
+        answers: tuple[Any, ...] = ctypes.c_bool(), stop, ctypes.c_bool(), ctypes.c_double()
+        do_step = self.bind("DoStep", start, length, True, *map(ctypes.byref, answers))
+
+        def step() -> int:
+            status = do_step()
+            if not stop:
+                return status
+            self._listener(ERROR, "its FMU asks to end the run.")
+            return ERROR
+
+        return step

@@ -1,0 +1,66 @@
+/* Getting, setting and differentiating variables, in any FMI version. */
+
+#define SETTING (INSTANTIATED | INITIALISING | RUNNING)
+
+static Status get_values(Instance *m, const unsigned references[], size_t n, double values[]) {
+    REQUIRE(n == 0 || (references && values), " was given no array.");
+    int have_outputs = 0, have_rates = 0;
+    for (size_t i = 0; i < n; i++) {
+        unsigned index = references[i];
+        REQUIRE(index <= TIME_REFERENCE, " was given an unknown value reference.");
+        if (index >= EXTRAPOLATE_REFERENCE) {
+            values[i] = index == TIME_REFERENCE ? m->s.time : m->s.extrapolate;
+            continue;
+        }
+        if (index >= FIRST_SAMPLED && !have_outputs++ && update_outputs(m) != STATUS_OK) return STATUS_ERROR;
+        if (index >= FIRST_RATE_REFERENCE) {
+            if (!have_rates++) model_rates(m->s.v, m->rates);
+            index -= FIRST_RATE_REFERENCE;
+            values[i] = m->rates[index] / SECONDS_PER_DAY;
+        } else {
+            values[i] = m->s.v[index];
+        }
+        if (!is_finite(values[i]))
+            return fail(m, variables[index].name, " diverges: it is no finite number. Check the unit's parameters.");
+    }
+    return STATUS_OK;
+}
+
+/* States are accepted at any time, because some hosts write them this way. */
+static Status set_values(Instance *m, const unsigned references[], size_t n, const double values[]) {
+    REQUIRE(n == 0 || (references && values), " was given no array.");
+    State *s = &m->s;
+    for (size_t i = 0; i < n; i++) {
+        unsigned index = references[i];
+        if (index == EXTRAPOLATE_REFERENCE) {
+            s->extrapolate = values[i];
+            continue;
+        }
+        REQUIRE(index < FIRST_OUTPUT, " was given the value reference of nothing that can be set.");
+        if (!is_finite(values[i])) return fail(m, variables[index].name, " was given no finite number.");
+        s->v[index] = values[i];
+        if (index >= FIRST_SAMPLED) s->sampled_start[index - FIRST_SAMPLED] = values[i];
+        else if (index >= FIRST_PARAMETER) s->constants_stale = 1;
+        else if (index >= FIRST_INPUT) s->input_given[index - FIRST_INPUT] = values[i];
+        s->outputs_stale = 1;
+    }
+    return STATUS_OK;
+}
+
+static Status differentiate(Instance *m, const unsigned unknowns[], size_t n_unknowns, const unsigned knowns[],
+                            size_t n_knowns, const double seeds[], double changes[]) {
+    REQUIRE((n_unknowns == 0 || (unknowns && changes)) && (n_knowns == 0 || (knowns && seeds)), " was given no array.");
+    if (prepare(m) != STATUS_OK) return STATUS_ERROR;
+    memset(m->seed, 0, sizeof m->seed);
+    for (size_t i = 0; i < n_knowns; i++) {
+        REQUIRE(knowns[i] < FIRST_PARAMETER, " differentiates by states and inputs only.");
+        m->seed[knowns[i]] += seeds[i];
+    }
+    model_tangent(m->s.v, m->seed, m->tangent);
+    for (size_t i = 0; i < n_unknowns; i++) {
+        unsigned index = unknowns[i];
+        REQUIRE(index >= FIRST_OUTPUT && index < EXTRAPOLATE_REFERENCE, " differentiates outputs and derivatives only.");
+        changes[i] = m->tangent[index - FIRST_OUTPUT] / (index < FIRST_RATE_REFERENCE ? 1 : SECONDS_PER_DAY);
+    }
+    return STATUS_OK;
+}
