@@ -25,8 +25,6 @@ from outfall_kit.language.equations import Equations
 from outfall_kit.language.functions import Expr, IfPositive
 from outfall_kit.language.unit import TIME, Check, Clock, Table
 
-# The period of a clock that ticks once. `when time >= first` would miss a tick at the very start.
-NEVER = "1e30"
 # In days. It carries a search past the row that rounding may have left just ahead.
 PAST_ROW = "1e-9"
 PORT_REACH = 12
@@ -150,21 +148,24 @@ class UnitModel:
         for places_by_priority, states in states_by_clocks.items():
             for rank, place in enumerate(places_by_priority):
                 clock = equations.clocks[place]
-                yield f"{'elsewhen' if rank else 'when'} {self._sample(clock)} then"
+                yield f"{'elsewhen' if rank else 'when'} {self._tick(clock)} then"
                 for state in states:
                     yield from indented(
                         _wrapped(f"{self.names[state.name]} = {before.text(clock.update[state])};")
                     )
             yield "end when;"
 
-    def _sample(self, clock: Clock) -> str:
+    def _tick(self, clock: Clock) -> str:
+        """A single tick is the first of a daily series: `time >= first` would miss one at the start."""
         first, period = map(self._in_parameters, (clock.first, clock.period))
-        interval = f"{self._printer.factor(period)}*{DAY_LENGTH}"
+        start, days = f"{self._printer.factor(first)}*{DAY_LENGTH}", self._printer.factor(period)
+        is_first = f"time < {start} + {DAY_LENGTH}/2"
         if not period.is_Number:
-            interval = f"if {self._printer.text(period)} > 0 then {interval} else {NEVER}"
-        elif period <= 0:
-            interval = NEVER
-        return f"sample({self._printer.factor(first)}*{DAY_LENGTH}, {interval})"
+            interval = f"(if {days} > 0 then {days} else 1)*{DAY_LENGTH}"
+            return f"sample({start}, {interval}) and ({days} > 0 or {is_first})"
+        if period > 0:
+            return f"sample({start}, {days}*{DAY_LENGTH})"
+        return f"sample({start}, {DAY_LENGTH}) and {is_first}"
 
     def _in_parameters(self, expression: Expr) -> Expr:
         """`sample` takes parameters only, so intermediate results are written out."""
