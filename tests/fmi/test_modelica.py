@@ -181,10 +181,15 @@ def awkward_unit():
 
 @pytest.fixture(scope="module")
 def awkward_package():
-    sink = Unit("sink", "Takes brine")
-    sink.output("salt", sink.inlet("input", BRINE, {"Q": 1, "end": 1}).end, "kg/m3", "Salt")
-    units = {"flow": Equations.of(awkward_unit()), "Units": Equations.of(sink)}
+    water = Stream(())
+    still, sink = Unit("sink", "Takes brine, and gives water"), Unit("sink", "Takes water")
+    brine = still.inlet("input", BRINE, {"Q": 1, "end": 1})
+    still.output("salt", brine.end, "kg/m3", "Salt")
+    still.outlet("outlet", water, brine)
+    sink.inlet("inlet", water, {"Q": 1})
+    units = {"flow": Equations.of(awkward_unit()), "Units": Equations.of(still), "sink": Equations.of(sink)}
     connections = {f"Units.input.{name}": f"flow.output.{name}" for name in ("Q", "end")}
+    connections["sink.inlet.Q"] = "Units.outlet.Q"
     return package_text("Odd", Plant(units, {}, {}, connections, DAY), icons={})
 
 
@@ -195,7 +200,7 @@ def test_any_unit_agrees_with_its_fmu(awkward_package, simulate, tmp_path):
         "min": "flow_.min_",
         "once": "flow_.once",
         "later": "flow_.later",
-        "output.Q": "Units_.input_.Q",
+        "output.Q": "sink.inlet.Q",
         "output.end": "Units_.salt",
     }
     with driven(outfall.build(awkward_unit(), out=tmp_path)["model"]) as fmu:

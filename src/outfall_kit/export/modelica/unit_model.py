@@ -1,5 +1,6 @@
 """One unit's equations as a Modelica model."""
 
+import re
 import textwrap
 from collections import defaultdict
 from collections.abc import Iterator
@@ -29,6 +30,7 @@ from outfall_kit.language.unit import TIME, Check, Clock, Table
 PAST_ROW = "1e-9"
 PORT_REACH = 12
 LINE_WIDTH = 110
+SENTENCE_END = re.compile(r"\.(?= [A-Z]|$)")
 # What a table declares besides its columns.
 TABLE_PARTS = ("table", "now", "next")
 
@@ -81,7 +83,7 @@ class UnitModel:
         return definition(
             "model",
             self.name,
-            equations.description.partition(". ")[0].removesuffix("."),
+            SENTENCE_END.split(equations.description)[0],
             [*self._port_declarations(), *map(self._declaration, self._variables), DAY_LENGTH_DECLARATION],
             [*section("protected", protected), *section("equation", statements)],
             [graphics.icon(self._icon, equations.name), documentation(equations.description)],
