@@ -62,6 +62,11 @@ def native_fmus(tmp_path_factory):
 
 
 @pytest.fixture(scope="session")
+def fmus_by_version(native_fmus, tmp_path_factory):
+    return {2: native_fmus, 3: outfall.build(out=tmp_path_factory.mktemp("fmi3"), fmi=3)}
+
+
+@pytest.fixture(scope="session")
 def python_fmus(tmp_path_factory):
     from support.tools import need_pythonfmu
 
@@ -84,3 +89,16 @@ def edited(tmp_path):
         return path
 
     return edit
+
+
+@pytest.fixture(scope="session")
+def comma_locale(tmp_path_factory):
+    """Assignments that put a process in a German locale."""
+    from support.tools import execute, need
+
+    need("localedef")
+    if not Path("/usr/share/i18n/locales/de_DE").exists():
+        pytest.skip("the locales package is not installed")
+    folder = tmp_path_factory.mktemp("locale")
+    execute("localedef", "-i", "de_DE", "-f", "UTF-8", folder / "de_DE.UTF-8")
+    return [f"LOCPATH={folder}", "LC_ALL=de_DE.UTF-8"]

@@ -11,9 +11,10 @@ from support.fmus import UNITS, Driven, driven
 DAY = 86400
 
 
-@pytest.fixture(params=UNITS)
-def file(request, native_fmus):
-    return native_fmus[request.param]
+@pytest.fixture(params=[(name, version) for name in UNITS for version in (2, 3)], ids=str)
+def file(request, fmus_by_version):
+    name, version = request.param
+    return fmus_by_version[version][name]
 
 
 @pytest.fixture
@@ -36,6 +37,7 @@ def solo(file, values=(), **options):
 URIS = {
     "escaped": lambda path: path.as_uri(),
     "plain": lambda path: "file:///" + path.as_posix().lstrip("/"),
+    "a path": lambda path: f"{path}/",
     "one slash": lambda path: path.as_uri().replace("file:///", "file:/"),
     "four slashes": lambda path: "file:////" + path.as_posix().lstrip("/") + "/",
 }
@@ -47,18 +49,19 @@ def test_any_folder_and_any_spelling_of_its_uri(file, spell):
     np.testing.assert_array_equal(found, solo(file))
 
 
-def test_only_a_unit_with_a_table_needs_its_resources(file):
-    with driven(file, uri=lambda path: None) as unit:
-        if file.stem == "influent":
-            assert unit.fmu.component is None
-            assert "rows.table" in unit.log[0]
-        else:
-            np.testing.assert_array_equal(unit.start().step(count=4), solo(file))
+def test_no_resource_location_is_needed(file):
+    np.testing.assert_array_equal(solo(file, folder_name="é %41", uri=lambda path: None), solo(file))
+
+
+def test_a_table_that_is_not_there_is_named(native_fmus):
+    with driven(native_fmus["influent"], uri=lambda path: (path / "elsewhere").as_uri().encode()) as unit:
+        assert unit.fmu.component is None
+        assert "rows.table" in unit.log[0]
 
 
 def test_instances_of_one_library_share_nothing(file, unit):
     other = Driven(unit.fmu.unzipDirectory, "CoSimulation")
-    other.fmu.instantiate()
+    other.instantiate(None)
     values = nudged(unit)
     unit.start(values)
     other.start()
@@ -83,24 +86,25 @@ def test_a_late_start_only_shifts_the_run(file, unit):
 
 def test_a_saved_state_brings_back_everything(unit):
     unit.start(nudged(unit)).step()
-    saved, time = unit.fmu.getFMUstate(), unit.time
-    serial = unit.fmu.serializeFMUstate(saved)
+    saved, time = unit.call("getFMUstate", "getFMUState"), unit.time
+    serial = unit.call("serializeFMUstate", "serializeFMUState", saved)
     expected = unit.step(count=3)
-    for state in (saved, unit.fmu.deSerializeFMUstate(serial)):
+    for state in (saved, unit.call("deSerializeFMUstate", "deserializeFMUState", serial)):
         unit.set(nudged(unit))
         unit.step()
-        unit.fmu.setFMUstate(state)
+        unit.call("setFMUstate", "setFMUState", state)
         unit.time = time
         np.testing.assert_array_equal(unit.step(count=3), expected)
-        unit.fmu.freeFMUstate(state)
+        unit.call("freeFMUstate", "freeFMUState", state)
 
 
 @pytest.mark.parametrize("step", [0.04, 1 / 60])
 def test_many_short_steps_add_up(file, unit, step):
     unit.start(stop=100_000 * step, tolerance=1e-9)
-    do_step, time = unit.fmu.dll.fmi2DoStep, 0.0
+    do_step, time = getattr(unit.fmu.dll, f"fmi{unit.version}DoStep"), 0.0
+    answers = [kind() for kind in (*[ctypes.c_bool] * 3, ctypes.c_double)] if unit.version == 3 else []
     for _ in range(100_000):
-        assert do_step(unit.fmu.component, time, step, 1) == 0
+        assert do_step(unit.fmu.component, time, step, 1, *answers) == 0
         time += step
     with driven(file) as once:
         expected = once.start(tolerance=1e-9).step(100_000 * step)
@@ -110,7 +114,7 @@ def test_many_short_steps_add_up(file, unit, step):
 def test_a_run_ends_at_its_stop_time_and_no_later(unit):
     unit.start(stop=1000).step(333, 3)
     unit.step(1)
-    assert unit.fmu.getRealStatus(2) == pytest.approx(1000, abs=1e-9)
+    assert (unit.fmu.getRealStatus(2) if unit.version == 2 else unit["time"]) == 1000
     with pytest.raises(FMICallException):
         unit.step(1)
     assert "stop time" in unit.log[-1]
@@ -126,11 +130,11 @@ def test_values_set_just_after_initialisation_take_effect(file, unit):
 def test_the_time_may_be_set_before_initialisation(file):
     with driven(file, "ModelExchange") as early, driven(file, "ModelExchange") as usual:
         early.fmu.setTime(5 * DAY)
-        early.fmu.enterInitializationMode()
+        early.fmu.enterInitializationMode(*([None, 5 * DAY] if early.version == 3 else []))
         early.fmu.exitInitializationMode()
         usual.start()
         for unit, start in ((early, 5 * DAY), (usual, 0)):
-            unit.fmu.newDiscreteStates()
+            unit.call("newDiscreteStates", "updateDiscreteStates")
             unit.fmu.enterContinuousTimeMode()
             unit.fmu.setTime(start + 600)
         np.testing.assert_array_equal(
@@ -176,6 +180,7 @@ def test_declared_dependencies_and_derivatives_match_perturbation(unit):
         (lambda u: u.step(), "may not be called"),
         (lambda u: u.start({"volume": -1}), "volume is -1, but must be above 0 m3"),
         (lambda u: u.start().set({"kla": float("nan")}), "kla was given no finite number"),
+        (lambda u: u.start({"temperature": 288.15}).step(), "temperature is 288.15, but must be"),
         (lambda u: u.start().set({"outlet.Q": 1}), "nothing that can be set"),
         (lambda u: u.start().fmu.getReal([10**6]), "unknown value reference"),
         (lambda u: u.start().fmu.doStep(5, 1), "where the last step ended"),

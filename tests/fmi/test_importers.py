@@ -1,7 +1,9 @@
 """Every unit's FMU, alone on its start values, in hosts that we did not write or that have no Python."""
 
 import os
+import shutil
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import fmpy
@@ -10,7 +12,8 @@ import pytest
 from fmpy.validation import validate_fmu
 
 from outfall.fmus.cache import cache_folder
-from outfall_kit.export.compiler import PLATFORMS, compile_library
+from outfall_kit.export.compiler import compile_library
+from outfall_kit.export.platforms import Platform
 from support.fmus import UNITS, driven
 from support.tools import execute, need, need_linux
 
@@ -23,20 +26,31 @@ def in_fmpy(file):
     with driven(file) as unit:
         rates = unit.start().get(unit.rates)
         unit.step(900, 4)
-        return rates, unit.get([name for name in unit.references if name not in unit.rates])
+        return rates, unit.get(
+            [name for name in unit.references if name not in (*unit.rates, "extrapolate_inputs")]
+        )
 
 
-def in_bare_host(command, file, folder, library, uri=None):
+def printed_by(host, file, folder, library, uri=None, mark="."):
+    """`mark` is the decimal mark that the host must still be using when it prints."""
+    description = fmpy.read_model_description(file, validate=False)
+    n_states = len(description.derivatives)
+    counts = len(description.modelVariables) - n_states - 1, n_states
+    uri = (folder / "resources").as_uri() if uri is None else uri
+    *numbers, half = execute(*host, library, description.guid, uri, *counts).stdout.split()
+    assert half == f"0{mark}5"
+    return [float(number.replace(mark, ".")) for number in numbers]
+
+
+def in_bare_host(host, file, folder, library, uri=None):
     rates, values = in_fmpy(file)
-    guid = fmpy.read_model_description(file).guid
-    uri = uri or (folder / "resources").as_uri()
-    printed = execute(*command, library, guid, uri, len(values), len(rates)).stdout
-    return np.split(np.array(printed.split(), dtype=float), [len(rates)]), (rates, values)
+    return np.split(np.array(printed_by(host, file, folder, library, uri)), [len(rates)]), (rates, values)
 
 
 @pytest.mark.parametrize("name", UNITS)
-def test_fmpy_validates_and_all_three_routes_agree(native_fmus, python_fmus, name):
-    routes = [(native_fmus, "CoSimulation"), (native_fmus, "ModelExchange"), (python_fmus, "CoSimulation")]
+def test_fmpy_validates_and_all_routes_agree(fmus_by_version, python_fmus, name):
+    routes = [(fmus, kind) for fmus in fmus_by_version.values() for kind in ("CoSimulation", "ModelExchange")]
+    routes.append((python_fmus, "CoSimulation"))
     ends = []
     for fmus, kind in routes:
         assert validate_fmu(str(fmus[name])) == []
@@ -44,8 +58,8 @@ def test_fmpy_validates_and_all_three_routes_agree(native_fmus, python_fmus, nam
         assert rows["time"][-1] == 21600
         ends.append(tuple(rows[-1]))
     # Three solvers, each a hundred times tighter than this.
-    assert ends[1] == pytest.approx(ends[0], rel=1e-6, abs=1e-6)
-    assert ends[2] == pytest.approx(ends[0], rel=1e-6, abs=1e-6)
+    for end in ends[1:]:
+        assert end == pytest.approx(ends[0], rel=1e-6, abs=1e-6)
 
 
 @pytest.fixture(scope="module")
@@ -54,7 +68,7 @@ def linux_host(tmp_path_factory):
     need("gcc")
     host = tmp_path_factory.mktemp("host") / "host"
     execute("gcc", HOSTS / "bare_host.c", "-I", HEADERS, "-o", host, "-ldl")
-    return [host]
+    return ["env", "LC_ALL=C", host]
 
 
 @pytest.fixture(scope="module")
@@ -80,18 +94,50 @@ def test_a_bare_c_host_gets_the_same_digits(native_fmus, linux_host, tmp_path, n
     np.testing.assert_array_equal(np.concatenate(found), np.concatenate(expected))
 
 
-def test_the_windows_build_runs_under_wine(native_fmus, windows_host, tmp_path):
+@pytest.fixture(scope="module")
+def arm_host(tmp_path_factory):
+    need("qemu-aarch64")
+    host = tmp_path_factory.mktemp("host") / "host"
+    compiler = [sys.executable, "-m", "ziglang", "cc", "-target", Platform("aarch64", "linux").target]
+    cache = {"ZIG_GLOBAL_CACHE_DIR": cache_folder() / "compiler", "ZIG_LOCAL_CACHE_DIR": host.parent}
+    execute(*compiler, "-O1", HOSTS / "bare_host.c", "-I", HEADERS, "-o", host, "-ldl", env_changes=cache)
+    return ["qemu-aarch64", "-L", "/usr/aarch64-linux-gnu", host]
+
+
+@pytest.mark.parametrize("platform", [Platform("x86_64", "windows"), Platform("aarch64", "linux")], ids=str)
+def test_other_systems_give_the_linux_result(request, native_fmus, tmp_path, platform):
+    windows = platform.system == "windows"
+    host = request.getfixturevalue("windows_host" if windows else "arm_host")
     for name in UNITS:
         folder = Path(fmpy.extract(native_fmus[name], tmp_path / name / "é 100%"))
-        library = tmp_path / f"{name}.dll"
-        source = folder / "sources" / f"{name}.c"
+        library = tmp_path / name / "binaries" / platform.name / (name + platform.suffix)
+        library.parent.mkdir(parents=True)
         library.write_bytes(
-            compile_library(source, PLATFORMS["win32", "x86_64"], cache_folder() / "compiler")
+            compile_library(folder / "sources" / f"{name}.c", platform, cache_folder() / "compiler")
         )
-        uri = (folder / "resources").as_uri().replace("file://", "file:///Z:")
-        (rates, values), expected = in_bare_host(windows_host, native_fmus[name], folder, library, uri)
-        assert rates == pytest.approx(expected[0], rel=0, abs=1e-12 * np.abs(expected[0]).max(initial=0))
-        assert values == pytest.approx(expected[1], rel=1e-5, abs=1e-5)
+        locations = [
+            (folder / "resources").as_uri().replace("file://", "file:///Z:" if windows else "file://")
+        ]
+        if (folder / "resources").exists():
+            shutil.copytree(folder / "resources", tmp_path / name / "resources")
+            locations.append("")
+        for location in locations:
+            (rates, values), expected = in_bare_host(host, native_fmus[name], folder, library, location)
+            assert rates == pytest.approx(expected[0], rel=0, abs=1e-12 * np.abs(expected[0]).max(initial=0))
+            # Ten times the solver's tolerance.
+            assert values == pytest.approx(expected[1], rel=1e-5, abs=1e-5)
+
+
+@pytest.mark.parametrize("name", UNITS)
+def test_two_hosts_in_one_folder_with_decimal_commas(native_fmus, linux_host, comma_locale, tmp_path, name):
+    fmpy.extract(native_fmus[name], tmp_path)
+    before = sorted(tmp_path.rglob("*"))
+    host = ["env", "-C", tmp_path, *comma_locale, linux_host[-1]]
+    with ThreadPoolExecutor(2) as pool:
+        arguments = host, native_fmus[name], tmp_path, tmp_path / f"binaries/linux64/{name}.so"
+        runs = [pool.submit(printed_by, *arguments, mark=",") for _ in range(2)]
+    assert runs[0].result() == runs[1].result() == printed_by(linux_host, *arguments[1:])
+    assert sorted(tmp_path.rglob("*")) == before
 
 
 @pytest.mark.parametrize("name", UNITS)

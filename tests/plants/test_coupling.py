@@ -61,6 +61,19 @@ def test_the_benchmarks_ammonium_converges(bsm1, weather):
     assert errors[0] > 2**3 * errors[1] > 2**6 * errors[2]
 
 
+def test_a_step_that_passes_over_rows_is_warned_of(bsm1, tmp_path):
+    rows = np.array([[minute / 1440, *BENCHMARK_MEANS.values()] for minute in range(121)])
+    rows[1:5, 1 + list(BENCHMARK_MEANS).index("S_NH")] += 100
+    pulse = write_rows(tmp_path / "pulse.csv", rows)
+    for options, warned in [({}, True), ({"step": "1min"}, False), ({"fused": True}, False)]:
+        assert ("changes its load of S_NH" in str(bsm1.run(pulse, **options).summary["warnings"])) == warned
+
+
+def test_a_long_step_costs_a_fused_run_no_peaks(bsm1, one_day):
+    long, usual = (bsm1.run(one_day, step=step, fused=True).summary["effluent"] for step in ("1d", "5min"))
+    assert long["p95"] == pytest.approx(usual["p95"], rel=1e-5)
+
+
 def test_a_step_that_does_not_divide_the_run_ends_on_time(bsm1, one_day):
     result = bsm1.run(one_day, step="217s", evaluate_last="0.3d")
     assert result.timeseries.index[-1] == 1
@@ -149,8 +162,8 @@ def test_a_plant_stays_at_its_steady_state(bsm1, tmp_path, values):
 
 @pytest.mark.parametrize(("waste", "nitrifies"), [(600, True), (1500, False)])
 def test_washout_is_the_answer_only_when_it_is_stable(bsm1, waste, nitrifies):
-    """From a start with next to no nitrifiers: having none is a steady state of every plant."""
-    barren = {f"tank{k}.X_BA": 1e-6 for k in range(1, 6)}
+    """From a start with no nitrifiers: having none is a steady state of every plant."""
+    barren = {f"tank{k}.X_BA": 0 for k in range(1, 6)}
     tank = bsm1.with_values(barren | {"waste_sludge.flow": waste}).steady().summary["units"]["tank5"]
     assert (tank["X_BA"] > 10) if nitrifies else (tank["X_BA"] == pytest.approx(0, abs=1e-9))
 

@@ -26,7 +26,7 @@ def read(tmp_path, text, encoding="utf-8"):
 
 
 @given(
-    header=st.sampled_from(["", HEADER, HEADER.lower(), HEADER.replace("_", "")]),
+    header=st.sampled_from(["", HEADER, f"# A title\n# {HEADER}", HEADER.lower(), HEADER.replace("_", "")]),
     marks=st.sampled_from(["\t.", " .", ",.", ";.", "\t,", " ,", ";,"]),
     line_end=st.sampled_from(["\n", "\r\n", "\r", "\t\t\n\n"]),
     encoding=st.sampled_from(["utf-8", "utf-8-sig", "utf-16"]),
@@ -36,8 +36,17 @@ def test_however_it_is_saved_it_reads_the_same(tmp_path, header, marks, line_end
     np.testing.assert_array_equal(read(tmp_path, text, encoding).rows, EXPECTED)
 
 
+def test_a_header_written_as_a_comment_counts(tmp_path):
+    assert read(tmp_path, "# " + HEADER.replace("Q", "Q (m³/hr)") + ROWS).rows[0, 1] == 21000 * 24
+
+
+def test_a_long_gap_is_warned_of(tmp_path):
+    (warning,) = read(tmp_path, ROWS + ROWS.splitlines()[0].replace("0", "4", 1)).warnings
+    assert "no rows for 3.98 days after line 3" in warning
+
+
 def test_a_unit_in_the_header_is_converted(tmp_path):
-    rows = read(tmp_path, HEADER.replace("Q", "Q (m3/h)").replace("S_NH", "SNH [mg/l]") + ROWS).rows
+    rows = read(tmp_path, HEADER.replace("Q", "Q (m3/h)").replace("S_NH", "SNH [mg N/l]") + ROWS).rows
     assert rows[0, [1, 11]].tolist() == [21000 * 24, 31]
 
 

@@ -1,3 +1,5 @@
+import re
+
 import pytest
 
 import outfall
@@ -15,7 +17,7 @@ FAULTS = [
     (("volume = 1000", "volume = 1,5"), ["not valid TOML", "line 52"]),
     (("volume = 1000", 'volume = "internal_recycle.flow"'), ["tank1.volume is in m3", "m3/d"]),
     (("volume = 1000", 'S_O_sat = "tank2.TSS"'), ["tank1.S_O_sat is fixed in a run"]),
-    (('type = "tank"', 'type = "tnak"'), ["tank1 cannot be", "Did you mean 'tank'?"]),
+    (('type = "tank"', 'type = "tnak"'), ["tank1: there is no type", "Did you mean 'tank'?"]),
     (("inlets = 3", "inlets = 4"), ["mixer.inlet4 is not connected"]),
     (("inlets = 3", "inlets = 2.5"), ["mixer.inlets must be a whole number from 2 to 20"]),
     (("feed_layer = 5", "feed_layer = 11"), ["settler: feed_layer is 11"]),
@@ -146,6 +148,15 @@ def test_a_diverging_unit_is_named_with_the_time(edited, one_day, start, values)
 def test_a_cost_that_overflows_is_no_result(bsm1):
     with pytest.raises(SimulationError, match=r"cost\.items\.reactor\.investment"):
         bsm1.with_values({"cost.items.reactor.b": 500}).steady()
+
+
+def test_ammonium_below_zero_is_warned_of_with_its_time(bsm1, tmp_path):
+    rich, poor = (
+        list((BENCHMARK_MEANS | change).values()) for change in ({}, {"S_NH": 0, "S_ND": 0, "X_ND": 0})
+    )
+    starved = write_rows(tmp_path / "starved.csv", [[0, *rich], [1, *rich], [1.25, *poor], [2, *poor]])
+    warnings = "\n".join(bsm1.run(starved).summary["warnings"])
+    assert re.search(r"tank5: S_NH has fallen below 0.* began at day 1\.\d+ of the influent", warnings)
 
 
 def test_a_pump_that_nothing_follows_says_so(bsm1):

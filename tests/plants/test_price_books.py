@@ -38,6 +38,11 @@ def test_a_price_in_another_unit_is_converted(bsm1, edited):
     assert figures(bsm1.steady(prices=book)) == pytest.approx(figures(bsm1.steady()))
 
 
+def test_a_comment_in_a_formula_ends_with_its_line(bsm1, edited):
+    book = edited(BOOK, ("        flow_weight\n", "        flow_weight  # none\n"))
+    assert figures(bsm1.steady(prices=book)) == figures(bsm1.steady())
+
+
 def test_a_new_price_needs_no_new_fmu(bsm1, edited):
     edited(BOOK, ("value = 205", "value = 410"), ("a = 2334", "a = 0"), to="dear.toml")
     plant = outfall.load(edited("bsm1", ('prices = "flanders-1998"', 'prices = "dear.toml"')))

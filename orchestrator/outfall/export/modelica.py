@@ -5,8 +5,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from outfall.fmus.recipes import UnitRecipe
-from outfall.plants.flowsheet import Flowsheet
+from outfall.plants.flowsheet import Flowsheet, PlantUnit
 from outfall_kit.economics.price_book import PriceBook
 from outfall_kit.export.modelica.graphics import Icon
 from outfall_kit.export.modelica.package import package_text
@@ -47,7 +46,7 @@ def modelica_package(
     return package_text(name, Plant(units, values, sheet.links, sheet.connections, stop_seconds), ICONS)
 
 
-def _equations(recipe: UnitRecipe, book: PriceBook) -> Equations:
+def _equations(recipe: PlantUnit, book: PriceBook) -> Equations:
     """A recipe's book has 1 for every price, but a model that is used alone needs the real ones."""
     structure = {
         key: book if isinstance(value, PriceBook) else value for key, value in recipe.structure.items()

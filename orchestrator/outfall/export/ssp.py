@@ -10,7 +10,7 @@ from outfall.master.protocol import Protocol
 from outfall.plants.flowsheet import Flowsheet
 from outfall_kit.export.archive import zipped
 from outfall_kit.export.model_description import generation_tool, xml_bytes
-from outfall_kit.interface import fmi_name
+from outfall_kit.interface import EXTRAPOLATE, fmi_name
 from outfall_kit.language.composition import with_rows, with_starts
 from outfall_kit.language.equations import Equations
 
@@ -92,13 +92,13 @@ def _add_component(parent: Element, unit: Equations, sheet: Flowsheet) -> None:
             SubElement(connectors, "ssd:Connector", name=fmi_name(variable.name), kind=variable.kind),
             "ssc:Real",
         )
-    settable = unit.interface.of_kind("input", "parameter")
-    if held := [variable for variable in settable if f"{unit.name}.{variable.name}" not in sheet.connections]:
-        binding = SubElement(SubElement(component, "ssd:ParameterBindings"), "ssd:ParameterBinding")
-        values = SubElement(
-            SubElement(binding, "ssd:ParameterValues"), "ssv:ParameterSet", version="1.0", name=PARAMETER_SET
-        )
-        parameters = SubElement(values, "ssv:Parameters")
-        for variable in held:
+    settable = [*unit.interface.of_kind("input", "parameter"), replace(EXTRAPOLATE, start=1.0)]
+    binding = SubElement(SubElement(component, "ssd:ParameterBindings"), "ssd:ParameterBinding")
+    values = SubElement(binding, "ssd:ParameterValues")
+    parameters = SubElement(
+        SubElement(values, "ssv:ParameterSet", version="1.0", name=PARAMETER_SET), "ssv:Parameters"
+    )
+    for variable in settable:
+        if f"{unit.name}.{variable.name}" not in sheet.connections:
             parameter = SubElement(parameters, "ssv:Parameter", name=fmi_name(variable.name))
             SubElement(parameter, "ssv:Real", value=repr(variable.start))

@@ -4,9 +4,22 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Literal
 
+import fmpy
+
 from outfall_kit.interface import Interface
 
 Runtime = Literal["native", "python"]
+
+
+def library_path(folder: Path, identifier: str, version: int) -> Path:
+    """Where an FMU keeps its library for this machine."""
+    name = f"{identifier}{fmpy.sharedLibraryExtension}"
+    by_processor = folder / "binaries" / str(fmpy.platform_tuple) / name
+    return (
+        by_processor
+        if version == 3 or by_processor.is_file()
+        else folder / "binaries" / str(fmpy.platform) / name
+    )
 
 
 @dataclass(frozen=True)

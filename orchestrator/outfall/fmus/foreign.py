@@ -1,13 +1,15 @@
 """What somebody else's FMU says about itself, and whether a plant can hold it."""
 
+import re
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import fmpy
 
+from outfall.fmus.fmu import library_path
 from outfall_kit.errors import InputError
-from outfall_kit.interface import Kind, check_name
+from outfall_kit.interface import Kind
 from outfall_kit.measures import Measure, parse_measure
 
 KINDS: dict[str, Kind] = {"input": "input", "parameter": "parameter", "output": "output"}
@@ -63,14 +65,13 @@ def _description(folder: Path, model: Any) -> Description:
     stepping = model.coSimulation
     if stepping is None:
         raise InputError("it offers no Co-Simulation, which a plant needs. Export it for Co-Simulation.")
-    identifier = check_name(stepping.modelIdentifier.lstrip("_")) and stepping.modelIdentifier
-    here = fmpy.platform if version == 2 else fmpy.platform_tuple
-    if not (folder / "binaries" / here / (identifier + fmpy.sharedLibraryExtension)).is_file():
+    identifier = stepping.modelIdentifier
+    if not re.fullmatch(r"[\w-]+", identifier):
+        raise InputError(f"its modelIdentifier '{identifier}' cannot name a library. Export it again.")
+    if not (library := library_path(folder, identifier, version)).is_file():
         found = ", ".join(sorted({path.parent.name for path in folder.glob(f"binaries/*/{identifier}.*")}))
-        raise InputError(
-            f"it has no binary for this machine ({here}), {f'only for {found}' if found else 'nor for any other'}. "
-            f"Export it for {here}."
-        )
+        here, others = library.parent.name, f"only for {found}" if found else "nor for any other"
+        raise InputError(f"it has no binary for this machine ({here}), {others}. Export it for {here}.")
     measures = {unit.name: _measure(unit.baseUnit) for unit in model.unitDefinitions if unit.baseUnit}
     variables = {
         variable.name: _variable(variable, measures)

@@ -48,7 +48,7 @@ class UserCode:
             return Equations.of(unit)
 
     def python_fmu(self, version: str) -> Path:
-        """The folder of the FMU that wraps the file's pythonfmu class. `version` is that of Outfall's code."""
+        """The folder of the FMU around the file's pythonfmu class. `version` is Outfall's."""
         key = f"python-{self.digest}-{version}"
         if entry := cache.find(key):
             return entry

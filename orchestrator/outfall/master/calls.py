@@ -1,4 +1,4 @@
-"""An FMU's C functions in either FMI version. FMPy loads the library; the calls go straight to it."""
+"""An FMU's C functions in either FMI version. The calls go straight to its library."""
 
 import ctypes
 from collections.abc import Callable
@@ -10,7 +10,7 @@ import numpy as np
 from fmpy import calloc, fmi1, fmi2, fmi3, free
 from numpy.typing import NDArray
 
-from outfall.fmus.fmu import Fmu
+from outfall.fmus.fmu import Fmu, library_path
 from outfall_kit.errors import SimulationError
 
 Array = NDArray[np.float64]
@@ -28,26 +28,40 @@ def address(array: NDArray[Any]) -> ctypes.c_void_p:
 
 
 @cache
-def _library(folder: Path, identifier: str, version: int) -> Any:
-    """Never unloaded: instances share it, and unloading pythonfmu's binary can crash the host."""
-    wrapper = fmi2.FMU2Slave if version == 2 else fmi3.FMU3Slave
+def _library(path: Path) -> ctypes.CDLL:
+    """Never unloaded: instances share it, and unloading pythonfmu's binary can crash the host.
+
+    FMPy's loader is not used, because it refuses an FMU that lacks any function, even one never called.
+    """
     try:
-        return wrapper(guid="", modelIdentifier=identifier, unzipDirectory=str(folder)).dll
-    except Exception as error:
-        raise SimulationError(f"The FMU in {folder} does not load: {error}") from None
+        return ctypes.CDLL(str(path))
+    except OSError as error:
+        raise SimulationError(f"The library {path} does not load: {error}") from None
 
 
 class Calls:
     """What both versions share. `component` is null if the FMU refused to start."""
 
     def __init__(self, fmu: Fmu) -> None:
-        self._prefix = f"fmi{fmu.version}"
-        self._library = _library(fmu.folder, fmu.identifier, fmu.version)
+        self._fmu = fmu
+        self._library = _library(library_path(fmu.folder, fmu.identifier, fmu.version))
         self.component = ctypes.c_void_p()
 
+    def _function(self, name: str) -> Any:
+        """Indexing the library gives a function with no argument conversion, which is the fastest."""
+        try:
+            return self._library[f"fmi{self._fmu.version}{name}"]
+        except AttributeError:
+            lack = f"The FMU {self._fmu.identifier} lacks the function fmi{self._fmu.version}{name}."
+            raise SimulationError(f"{lack} Tell its maker.") from None
+
+    def _instantiate(self, name: str, *arguments: Any) -> None:
+        function = self._function(name)
+        function.restype = ctypes.c_void_p
+        self.component.value = function(*arguments)
+
     def bind(self, function: str, *arguments: Any) -> Call:
-        """Indexing the library gives a function with no argument conversion, which is many times faster."""
-        return partial(self._library[self._prefix + function], self.component, *arguments)
+        return partial(self._function(function), self.component, *arguments)
 
     def access(self, verb: str, references: References, buffer: Array) -> Call:
         """`verb` is Get or Set."""
@@ -92,9 +106,7 @@ class Fmi2Calls(Calls):
         plain = "file:///" + resources.as_posix().lstrip("/")
         location, logging = (plain, True) if fmu.uses_pythonfmu else (resources.as_uri(), False)
         identity = name.encode(), fmi2.fmi2CoSimulation, fmu.guid.encode(), location.encode()
-        self.component.value = self._library.fmi2Instantiate(
-            *identity, ctypes.byref(self._callbacks), 0, logging
-        )
+        self._instantiate("Instantiate", *identity, ctypes.byref(self._callbacks), False, logging)
 
     def __del__(self) -> None:
         _listeners.pop(id(self), None)
@@ -131,10 +143,11 @@ class Fmi3Calls(Calls):
         )
         identity = name.encode(), fmu.guid.encode(), f"{resources / '_'}"[:-1].encode()
         visible = logging = event_mode = early_return = False
-        self.component.value = self._library.fmi3InstantiateCoSimulation(
-            *identity, visible, logging, event_mode, early_return, None, 0, None, self._logger,
-            fmi3.fmi3IntermediateUpdateCallback(),
-        )  # fmt: skip
+        no_intermediates = None, ctypes.c_size_t(0)
+        modes = visible, logging, event_mode, early_return
+        self._instantiate(
+            "InstantiateCoSimulation", *identity, *modes, *no_intermediates, None, self._logger, None
+        )
 
     def access(self, verb: str, references: References, buffer: Array) -> Call:
         count = ctypes.c_size_t(len(references))

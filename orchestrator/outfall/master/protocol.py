@@ -105,7 +105,7 @@ class Protocol:
         if missed.max() > LOAD_TOLERANCE:
             spacing = round(float(np.median(np.diff(self.rows[:, 0]))) * SECONDS_PER_DAY)
             yield (
-                f"A step of {describe(self.step)} passes over rows of the influent, which changes its load of "
-                f"{COLUMNS[missed.argmax()]} by {100 * missed.max():.2g} %. Use a step that divides the rows' "
-                f"spacing ({describe(spacing)}), or a fused run."
+                f"A step of {describe(self.step)} passes over rows of the influent, which changes its "
+                f"load of {COLUMNS[missed.argmax()]} by {100 * missed.max():.2g} %. Use a step that "
+                f"divides the rows' spacing ({describe(spacing)}), or a fused run."
             )

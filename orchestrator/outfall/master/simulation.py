@@ -116,8 +116,8 @@ def simulate(sheet: Flowsheet, protocol: Protocol, *, progress: bool) -> Outcome
             warnings.append(f"{text} This began at {protocol.name_day(day)}." if day and later else text)
         if unit.fmu.slopes == "none" and unit.fmu.interface.inlets and protocol.step > LONGEST_QUIET_HOLD:
             warnings.append(
-                f"{unit.name} cannot interpolate, so its inputs are held for {describe(protocol.step)} at a time. "
-                f"Check the result at a step of {describe(LONGEST_QUIET_HOLD)} or less."
+                f"{unit.name} cannot interpolate, so its inputs are held for {describe(protocol.step)} at "
+                f"a time. Check the result at a step of {describe(LONGEST_QUIET_HOLD)} or less."
             )
     return Outcome(final, sheet.recorded, days, series, warnings)
 

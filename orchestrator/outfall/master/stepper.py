@@ -86,7 +86,7 @@ class Stepper:
         self._stepping.append((unit, path, [*calls, step, *get]))
 
     def initialise(self, values: Mapping[str, float]) -> None:
-        """Sets the values, and passes outputs on until every connection agrees. Running units are only read."""
+        """Sets the values, and passes outputs on until all connections agree. Running units are read."""
         fresh = [unit for unit in self.units if not unit.is_running]
         for unit in fresh:
             unit.enter_initialisation(values)

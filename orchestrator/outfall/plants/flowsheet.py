@@ -72,8 +72,8 @@ class Flowsheet:
     def refuse_foreign(self, done: str) -> None:
         if foreign := [name for name, unit in self.units.items() if isinstance(unit, ForeignUnit)]:
             raise InputError(
-                f"The plant cannot be {done}, because Outfall cannot see the equations of {', '.join(foreign)}. "
-                "Run it as coupled FMUs, or write those in the unit language."
+                f"The plant cannot be {done}, because Outfall cannot see the equations of "
+                f"{', '.join(foreign)}. Run it as coupled FMUs, or write those in the unit language."
             )
 
     def fused(self) -> FusedRecipe:

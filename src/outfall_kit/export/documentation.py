@@ -36,8 +36,8 @@ def _page(equations: Equations) -> Iterator[str]:
     yield f'<!DOCTYPE html>\n<html lang="en"><meta charset="utf-8"><title>{equations.name}</title>'
     yield f"<style>{STYLE}</style><h1>{equations.name}</h1><p>{escape(equations.description)}</p>"
     yield (
-        f"<p>Made by {generation_tool()}, whose code in this FMU is under the MIT licence. The FMU's time and "
-        "derivatives are in seconds. In the equations below, time is in days since the start.</p>"
+        f"<p>Made by {generation_tool()}, whose code in this FMU is under the MIT licence. The FMU's time "
+        "and derivatives are in seconds. In the equations below, time is in days since the start.</p>"
     )
     for kind, heading in HEADINGS.items():
         if variables := equations.interface.of_kind(kind):

@@ -24,7 +24,8 @@ ROLES = {
     "time": {"causality": "independent", "variability": "continuous"},
 }
 NATIVE_ABILITIES = {
-    2: "canNotUseMemoryManagementFunctions canGetAndSetFMUstate canSerializeFMUstate providesDirectionalDerivative",
+    2: "canGetAndSetFMUstate canSerializeFMUstate providesDirectionalDerivative "
+    "canNotUseMemoryManagementFunctions",
     3: "canGetAndSetFMUState canSerializeFMUState providesDirectionalDerivatives",
 }
 STEPPING_ABILITIES = {

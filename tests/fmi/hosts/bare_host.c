@@ -1,7 +1,8 @@
 /* A host with no Python and no FMI library. It prints the FMU's rates at the start, through Model
-   Exchange, and its variables after an hour of Co-Simulation.
+   Exchange, and its variables after an hour of Co-Simulation, and last 0.5 in its locale.
 
    bare_host LIBRARY GUID RESOURCE_URI N_VARIABLES N_STATES */
+#include <locale.h>
 #include <stdio.h>
 #include <stdlib.h>
 
@@ -26,6 +27,9 @@ static void logger(void *environment, const char *name, fmi2Status status, const
 }
 
 int main(int argc, char **argv) {
+#ifndef _WIN32
+    setlocale(LC_ALL, "");
+#endif
     void *library = OPEN(argv[1]);
     if (!library) return 2;
     const fmi2CallbackFunctions callbacks = {logger, calloc, free};
@@ -52,5 +56,6 @@ int main(int argc, char **argv) {
         CALL(fmi2FreeInstance)(unit);
     }
     free(rates);
+    printf("%g\n", 0.5);
     return 0;
 }
