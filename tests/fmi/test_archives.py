@@ -49,7 +49,7 @@ def fmi_functions(version):
 
 @pytest.fixture(scope="module", params=[2, 3])
 def everywhere(request, tmp_path_factory):
-    """The version, and each unit's folder. Other platforms get all units in FMI 2, and the largest in FMI 3."""
+    """The version, and each unit's folder: all units in FMI 2, and two in FMI 3."""
     folder, version = tmp_path_factory.mktemp("all"), request.param
     units = UNITS if version == 2 else ["influent", "takacs_settler"]
     built = outfall.build(units, out=folder, fmi=version, platforms="all")
@@ -125,7 +125,8 @@ def test_each_library_exports_fmi_alone_and_needs_only_an_old_c_runtime(everywhe
 def test_the_same_input_gives_the_same_bytes(tmp_path, comma_locale):
     """From an empty cache, with other hash seeds and in a locale with decimal commas."""
     here = outfall.build("tank", out=tmp_path / "here", platforms="all")["tank"]
-    script = "import locale, outfall; locale.setlocale(locale.LC_ALL, ''); outfall.build('tank', out='.', platforms='all')"
+    script = "import locale, outfall; locale.setlocale(locale.LC_ALL, '')\n"
+    script += "outfall.build('tank', out='.', platforms='all')"
     elsewhere = [*comma_locale, "PYTHONHASHSEED=7", f"OUTFALL_CACHE={tmp_path / 'cache'}"]
     execute("env", *elsewhere, sys.executable, "-c", script, cwd=tmp_path)
     assert (tmp_path / "tank.fmu").read_bytes() == here.read_bytes()
@@ -197,7 +198,8 @@ files = sys.argv[1:]
 alone = [fmpy.simulate_fmu(file, stop_time=900)[-1] for file in files]
 folders = [fmpy.extract(file, file.rpartition('/')[2]) for file in files]
 for folder in folders:
-    ctypes.CDLL(f"{folder}/binaries/linux64/{fmpy.read_model_description(folder).modelName}.so", ctypes.RTLD_GLOBAL)
+    name = fmpy.read_model_description(folder).modelName
+    ctypes.CDLL(f"{folder}/binaries/linux64/{name}.so", ctypes.RTLD_GLOBAL)
 assert [fmpy.simulate_fmu(str(folder), stop_time=900)[-1] for folder in folders] == alone
 """
     execute(sys.executable, "-c", script, *native_fmus.values(), cwd=tmp_path)

@@ -26,7 +26,8 @@ def description(guid, interpolates):
     rows += [*stream("mixed", "outflow", "output"), ("blower", "output", "W"), ("solids", "output", "kg")]
     role = {"input": 'causality="input"', "parameter": 'causality="parameter" variability="fixed"'}
     variables = "".join(
-        f'<ScalarVariable name="{name}" valueReference="{reference}" {role.get(kind, "causality=" + repr(kind))}>'
+        f'<ScalarVariable name="{name}" valueReference="{reference}" '
+        f"{role.get(kind, 'causality=' + repr(kind))}>"
         f'<Real unit="{unit}" {"" if kind == "output" else "start=" + repr("1000" if name == "V" else "0")}/>'
         "</ScalarVariable>"
         for reference, (name, kind, unit) in enumerate(rows)

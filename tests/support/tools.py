@@ -26,7 +26,7 @@ def need_pythonfmu():
 def execute(*command, status=0, env_changes=(), **options):
     environment = os.environ | {name: str(value) for name, value in dict(env_changes).items()}
     arguments = list(map(str, command))
-    done = subprocess.run(arguments, capture_output=True, text=True, timeout=600, env=environment, **options)
+    done = subprocess.run(arguments, capture_output=True, text=True, timeout=300, env=environment, **options)
     assert done.returncode == status, done.stdout + done.stderr
     return done
 

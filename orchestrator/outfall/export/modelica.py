@@ -5,11 +5,13 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
+from outfall.fmus.recipes import UnitRecipe
 from outfall.plants.flowsheet import Flowsheet, PlantUnit
 from outfall_kit.economics.price_book import PriceBook
 from outfall_kit.export.modelica.graphics import Icon
 from outfall_kit.export.modelica.package import package_text
 from outfall_kit.export.modelica.plant_model import Plant
+from outfall_kit.language.composition import with_rows
 from outfall_kit.language.equations import Equations
 
 ICONS: dict[str, Icon] = {
@@ -40,14 +42,14 @@ def modelica_package(
     recipes = {recipe.key: recipe for recipe in sheet.units.values()}
     defined = {key: _equations(recipe, sheet.book) for key, recipe in recipes.items()}
     units = {unit: defined[recipe.key] for unit, recipe in sheet.units.items()}
-    source = sheet.only("influent")
-    tables = {key: replace(table, rows=influent.tolist()) for key, table in units[source].tables.items()}
-    units[source] = replace(units[source], tables=tables)
+    units = {unit: with_rows(equations, influent.tolist()) for unit, equations in units.items()}
     return package_text(name, Plant(units, values, sheet.links, sheet.connections, stop_seconds), ICONS)
 
 
 def _equations(recipe: PlantUnit, book: PriceBook) -> Equations:
     """A recipe's book has 1 for every price, but a model that is used alone needs the real ones."""
+    if not isinstance(recipe, UnitRecipe):
+        return recipe.equations()
     structure = {
         key: book if isinstance(value, PriceBook) else value for key, value in recipe.structure.items()
     }
