@@ -8,6 +8,7 @@ import pytest
 
 import outfall
 from buffer_tank import buffer_tank
+from outfall_units import TOTALS
 from support.fmus import driven
 from support.tools import execute
 
@@ -50,3 +51,14 @@ def test_the_validation_page_is_up_to_date(benchmark_folder):
         assert [float(number) for number in NUMBER.findall(shown)] == pytest.approx(
             measured, rel=2e-5, abs=1e-3
         )
+
+
+def test_the_totals_that_a_foreign_unit_may_report_are_the_librarys(bsm1):
+    variables = bsm1._flowsheet.variables.values()
+    added = {
+        variable.total: variable.unit
+        for variable in variables
+        if variable.total and "." not in variable.total
+    }
+    assert added | {"carbon_dosed": "kg/d"} == TOTALS
+    assert all(f"`{name}`" in (ROOT / "docs/foreign-units.md").read_text("utf-8") for name in TOTALS)

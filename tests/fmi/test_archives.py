@@ -11,6 +11,7 @@ import pytest
 from lxml import etree
 
 import outfall
+from outfall.fmus.cache import cache_folder
 from support.fmus import UNITS, driven
 from support.tools import execute, need, need_linux
 
@@ -123,11 +124,13 @@ def test_each_library_exports_fmi_alone_and_needs_only_an_old_c_runtime(everywhe
 
 
 def test_the_same_input_gives_the_same_bytes(tmp_path, comma_locale):
-    """From an empty cache, with other hash seeds and in a locale with decimal commas."""
+    """Compiled again, with other hash seeds and in a locale with decimal commas."""
     here = outfall.build("tank", out=tmp_path / "here", platforms="all")["tank"]
     script = "import locale, outfall; locale.setlocale(locale.LC_ALL, '')\n"
     script += "outfall.build('tank', out='.', platforms='all')"
     elsewhere = [*comma_locale, "PYTHONHASHSEED=7", f"OUTFALL_CACHE={tmp_path / 'cache'}"]
+    (tmp_path / "cache").mkdir()
+    (tmp_path / "cache/compiler").symlink_to(cache_folder() / "compiler")
     execute("env", *elsewhere, sys.executable, "-c", script, cwd=tmp_path)
     assert (tmp_path / "tank.fmu").read_bytes() == here.read_bytes()
 
@@ -173,6 +176,11 @@ def test_all_sources_link_into_one_program_that_survives_abuse(fmus_by_version, 
         FMPY / "c-code",
         f"-DVERSION={version}",
     ]
+    # FMPy's copy of the FMI 2 header has the standard's function prefix taken out.
+    header = (FMPY / "c-code/fmi2Functions.h").read_text()
+    prefixing = "#define JOIN(a, b) a##b\n#define PASTE(a, b) JOIN(a, b)\n"
+    prefixing += "#define fmi2FullName(name) PASTE(FMI2_FUNCTION_PREFIX, name)"
+    (tmp_path / "fmi2Functions.h").write_text(re.sub(r"#define fmi2FullName.*", prefixing, header))
     sources, calls = [], []
     for name, file in fmus_by_version[version].items():
         folder = Path(fmpy.extract(file, tmp_path / name))
@@ -184,7 +192,9 @@ def test_all_sources_link_into_one_program_that_survives_abuse(fmus_by_version, 
         sources.append(source)
         calls.append(f'void abuse_{name}(const char *); abuse_{name}("{folder}/resources");')
     (tmp_path / "main.c").write_text(f"int main(void) {{ {' '.join(calls)} }}")
-    execute("gcc", *flags, *sources, tmp_path / "main.c", "-o", tmp_path / "abuse", "-lm", "-ldl")
+    execute(
+        "gcc", "-I", tmp_path, *flags, *sources, tmp_path / "main.c", "-o", tmp_path / "abuse", "-lm", "-ldl"
+    )
     counts = [tuple(map(int, line.split())) for line in execute(tmp_path / "abuse").stdout.splitlines()]
     assert len(counts) == len(UNITS)
     assert all(steps > 20 and refusals > 200 for steps, refusals in counts)

@@ -4,6 +4,7 @@ import json
 import re
 import sys
 import zipfile
+from dataclasses import replace
 from pathlib import Path
 
 import fmpy
@@ -13,8 +14,8 @@ from fmpy.validation import validate_fmu
 from lxml import etree
 
 import outfall
+from outfall.master.simulation import started
 from support.fmus import driven
-from support.influents import write_synthetic
 from support.summaries import figures
 from support.tools import execute, outfall_command
 
@@ -78,17 +79,23 @@ def test_the_system_package_in_two_other_masters(bsm1, weather, tmp_path):
             {"tank5.aeration_power": 8 / 1800 * 1333 * 150 / 24}
         )
 
-
-def test_the_jacobi_mode_is_what_another_master_does(bsm1, tmp_path):
-    influent = write_synthetic(tmp_path / "short.csv", 0.25)
-    bsm1.export(tmp_path / "plant.ssp", influent)
+    # With no extrapolation, they do just what the Jacobi mode does.
     holding = (rb'(name="extrapolate_inputs">\s*<ssv:Real value=)"1.0"', rb'\1"0"')
-    package = edited_package(tmp_path / "plant.ssp", tmp_path / "holding.ssp", holding)
-    options = {"influent": influent, "step": f"{step_of(package)}s"}
-    ours, usual = (bsm1.run(**options, jacobi=jacobi).timeseries.iloc[-1] for jacobi in (True, False))
-    names = ["effluent.S_NH", "effluent.Q", "effluent.TSS", "cost.running"]
-    assert in_master("ecos", package, 21600, names) == pytest.approx(ours[names].to_dict(), rel=1e-9)
-    assert ours["effluent.S_NH"] != pytest.approx(usual["effluent.S_NH"], rel=1e-4)
+    held = edited_package(package, tmp_path / "held.ssp", holding)
+    protocol = replace(plant._protocol(weather["dry"], None, None, None), scheme="jacobi")
+    names, step = ["effluent.S_NH", "effluent.Q", "effluent.TSS"], step_of(package)
+    with started(plant._flowsheet, protocol, progress=False) as start:
+        for taken in range(1000):
+            start.stepper.step(taken * step, step)
+        jacobi = {name: start.stepper.read_all()[name] for name in names}
+    assert in_master("ecos", held, 1000 * step, names) == pytest.approx(jacobi, rel=1e-9)
+
+
+def test_the_jacobi_mode_shows_the_cost_of_held_inputs(bsm1, weather):
+    """Each unit delays a recycle by a step, which acts as extra tank volume."""
+    held, usual = (bsm1.run(weather["dry"], jacobi=jacobi).summary for jacobi in (True, False))
+    assert held["run"]["jacobi"]
+    assert held["effluent"]["mean"]["S_NH"] < 0.95 * usual["effluent"]["mean"]["S_NH"]
 
 
 @pytest.mark.parametrize("version", [2, 3])

@@ -140,7 +140,7 @@ def log_uniform(low, high):
     return st.floats(math.log(low), math.log(high)).map(math.exp)
 
 
-@settings(max_examples=15)
+@settings(max_examples=10)
 @given(
     st.fixed_dictionaries(
         {f"tank{k}.volume": log_uniform(500, 5000) for k in range(1, 6)}

@@ -89,14 +89,15 @@ class _Writer:
             _array("int lu_row_starts", lu.row_starts),
             _array("int lu_diagonals", lu.diagonals),
             _array("int lu_columns", lu.columns),
-            self._function("constants(double *v)", program.constants, self._stored(program.constants)),
+            "SELDOM "
+            + self._function("constants(double *v)", program.constants, self._stored(program.constants)),
             self._function("outputs(double *v)", program.steps, self._stored(self.outputs)),
             self._filling("rates", program.steps, dict(enumerate(program.rates))),
             self._filling("jacobian", jacobian_steps, {lu.positions[at]: e for at, e in entries.items()}),
             self._filling("checks", program.steps, dict(enumerate(checks))),
             self._filling("clock_times", program.steps, dict(enumerate(times))),
             self._tick(),
-            self._tangent(),
+            "SELDOM " + self._tangent(),
             '#include "runtime.h"',
         ]
         return "\n\n".join(parts) + "\n"

@@ -37,6 +37,13 @@ typedef fmi3LogMessageCallback Logger;
 #define STATUS_DISCARD ((Status)2)
 #define STATUS_ERROR ((Status)3)
 
+/* For long functions that are seldom called, where optimising only slows the build. */
+#ifdef __clang__
+#define SELDOM __attribute__((optnone, noinline))
+#else
+#define SELDOM
+#endif
+
 #define SECONDS_PER_DAY 86400.0
 
 /* Places in the value array. Up to TIME they are value references too. */
