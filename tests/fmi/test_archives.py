@@ -203,10 +203,10 @@ def test_all_sources_link_into_one_program_that_survives_abuse(fmus_by_version, 
 def test_libraries_loaded_globally_keep_to_their_own_code(native_fmus, tmp_path):
     need_linux()
     script = """
-import ctypes, sys, fmpy
+import ctypes, os, sys, fmpy
 files = sys.argv[1:]
 alone = [fmpy.simulate_fmu(file, stop_time=900)[-1] for file in files]
-folders = [fmpy.extract(file, file.rpartition('/')[2]) for file in files]
+folders = [fmpy.extract(file, os.path.abspath(os.path.basename(file))) for file in files]
 for folder in folders:
     name = fmpy.read_model_description(folder).modelName
     ctypes.CDLL(f"{folder}/binaries/linux64/{name}.so", ctypes.RTLD_GLOBAL)

@@ -105,11 +105,16 @@ def arm_host(tmp_path_factory):
 
 
 @pytest.mark.parametrize("platform", [Platform("x86_64", "windows"), Platform("aarch64", "linux")], ids=str)
-def test_other_systems_give_the_linux_result(request, native_fmus, tmp_path, platform):
+def test_other_systems_give_the_linux_result(request, bsm1, native_fmus, tmp_path, platform):
     windows = platform.system == "windows"
     host = request.getfixturevalue("windows_host" if windows else "arm_host")
-    for name in UNITS:
-        folder = Path(fmpy.extract(native_fmus[name], tmp_path / name / "é 100%"))
+    files = dict(native_fmus)
+    if windows:
+        # Every run needs a fused plant, and only that has stack frames of more than a page.
+        files["plant"] = tmp_path / "plant.fmu"
+        bsm1.export(files["plant"])
+    for name, file in files.items():
+        folder = Path(fmpy.extract(file, tmp_path / name / "é 100%"))
         library = tmp_path / name / "binaries" / platform.name / (name + platform.suffix)
         library.parent.mkdir(parents=True)
         library.write_bytes(
@@ -122,7 +127,7 @@ def test_other_systems_give_the_linux_result(request, native_fmus, tmp_path, pla
             shutil.copytree(folder / "resources", tmp_path / name / "resources")
             locations.append("")
         for location in locations:
-            (rates, values), expected = in_bare_host(host, native_fmus[name], folder, library, location)
+            (rates, values), expected = in_bare_host(host, file, folder, library, location)
             assert rates == pytest.approx(expected[0], rel=0, abs=1e-12 * np.abs(expected[0]).max(initial=0))
             # Ten times the solver's tolerance.
             assert values == pytest.approx(expected[1], rel=1e-5, abs=1e-5)

@@ -17,7 +17,19 @@ FLAGS += ["-DFMI2_OVERRIDE_FUNCTION_PREFIX", "-DFMI3_OVERRIDE_FUNCTION_PREFIX"]
 WINDOWS_IMPORTS = {
     "ucrtbase": (
         *MATH_FUNCTIONS,
-        *("exp2", "cbrt", "floor", "calloc", "free", "memcpy", "memmove", "memset", "memcmp", "memchr"),
+        *(
+            "exp2",
+            "cbrt",
+            "floor",
+            "fabs",
+            "calloc",
+            "free",
+            "memcpy",
+            "memmove",
+            "memset",
+            "memcmp",
+            "memchr",
+        ),
         *("strcmp", "strlen", "_wfopen", "fread", "fclose"),
     ),
     "kernel32": ("MultiByteToWideChar", "WideCharToMultiByte", "GetModuleFileNameW"),
