@@ -1,6 +1,7 @@
 """What the manual shows is run, and what it reports is measured."""
 
 import re
+import runpy
 import sys
 from pathlib import Path
 
@@ -8,6 +9,7 @@ import pytest
 
 import outfall
 from buffer_tank import buffer_tank
+from outfall.plants.prices import load_prices
 from outfall_units import TOTALS
 from support.fmus import driven
 from support.tools import execute
@@ -60,5 +62,18 @@ def test_the_totals_that_a_foreign_unit_may_report_are_the_librarys(bsm1):
         for variable in variables
         if variable.total and "." not in variable.total
     }
-    assert added | {"carbon_dosed": "kg/d"} == TOTALS
+    assert added | {"carbon_dosed": "kg/d", "polymer_dosed": "kg/d"} == TOTALS | {"effluent_quality": "kg/d"}
     assert all(f"`{name}`" in (ROOT / "docs/foreign-units.md").read_text("utf-8") for name in TOTALS)
+
+
+def test_the_cost_tables_are_up_to_date():
+    tables = runpy.run_path(str(ROOT / "docs/cost_tables.py"))["tables"]()
+    assert (ROOT / "docs/costs.md").read_text("utf-8").endswith(tables)
+    assert tables.count("Table 1") == 15
+
+
+def test_the_price_book(tmp_path):
+    (tmp_path / "book.toml").write_text(block("docs/price-books.md", "toml"))
+    book, _ = load_prices(tmp_path / "book.toml")
+    assert book.investment["screen"].a == pytest.approx(3090 * 1.85)
+    assert (book.investment["screen"].life, book.kind_of("insurance")) == (12, "fixed")

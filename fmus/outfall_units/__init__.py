@@ -24,12 +24,21 @@ LIBRARY = {
     "mixer": UnitType("mixer", "Joins streams", {"inlets": range(2, 21)}),
     "splitter": UnitType("splitter", "Takes a set flow out of a stream"),
     "pump": UnitType("pump", "Sets a flow and reports the power that it takes"),
+    "lift_pump": UnitType("pump", "Lifts a stream against a head, and reports the power"),
+    "blower": UnitType("blower", "From a tank's kla to air flow and power"),
     "tank": UnitType("tank", "Completely mixed activated-sludge tank with ASM1 biology"),
     "takacs_settler": UnitType(
         "takacs_settler", "Layered secondary settler", {"layers": range(3, 51), "feed_layer": range(1, 51)}
     ),
     "effluent": UnitType("effluent", "The discharge: analyses and flow-weighted means"),
     "sludge_disposal": UnitType("sludge_disposal", "Where waste sludge leaves the plant"),
+    "polymer_clarifier": UnitType("polymer_clarifier", "Layered clarifier whose settling polymer improves"),
+    "dosing_law": UnitType("dosing", "Polymer demand from blanket height, flow or solids load"),
+    "dosing_pump": UnitType("dosing", "Doses polymer solution, up to its capacity"),
+    "sludge_feed": UnitType(
+        "sludge_line", "Mixed liquor for a clarifier on its own: a daily wave and a storm"
+    ),
+    "sludge_outlet": UnitType("sludge_line", "Where such a clarifier's streams end"),
     "criteria_2008": UnitType("criteria", "BSM1 criteria of 2008: EQ, energies, sludge and OCI"),
     "criteria_2002": UnitType("criteria", "COST criteria of 2002 and the Total Cost Index"),
     "mass_balance": UnitType("mass_balance", "Plant-wide balances of COD and nitrogen"),
@@ -39,7 +48,9 @@ LIBRARY = {
 # What units add to for the plant's criteria, balances and costs, and in which unit of measure.
 TOTALS = {
     **dict.fromkeys(["aeration_power", "aeration_power_2002", "mixing_power", "pumping_power"], "kW"),
-    **dict.fromkeys(["COD_in", "COD_out", "N_in", "N_out", "sludge_wasted", "carbon_dosed"], "kg/d"),
+    **dict.fromkeys(
+        ["COD_in", "COD_out", "N_in", "N_out", "sludge_wasted", "carbon_dosed", "polymer_dosed"], "kg/d"
+    ),
     **dict.fromkeys(["COD_held", "N_held", "solids_held", "settler_N_lost"], "kg"),
     "pumped_flow": "m3/d",
     "reactor_volume": "m3",

@@ -1,18 +1,20 @@
 """Life-cycle cost after Gillot et al. (1999): investment, and operating cost as it runs.
 
 Physical signals go in. Each operating item is integrated over the evaluation window and scaled to
-a year. The items, sizes, signals and prices are those of a price book.
+a year. The items, sizes, signals and prices are those of a price book. With no equipment lives and
+no escalation, the NPV and the annual worth are the paper's equations 1 and 2.
 """
 
 from typing import Literal
 
-from sympy import Float
-from sympy.codegen.cfunctions import expm1, log1p
+from sympy import Float, floor
 
 from outfall_kit.economics.formula import Quantity, evaluate
-from outfall_kit.economics.price_book import Measured, PriceBook
+from outfall_kit.economics.present_value import annuity_factor, ownership_factor
+from outfall_kit.economics.price_book import Investment, Measured, Operating, Price, PriceBook
 from outfall_kit.language import Expr, Unit, Window, maximum, where
 from outfall_kit.measures import DAYS_PER_YEAR, parse_measure
+from outfall_units.reporting import HOURS_PER_DAY
 
 
 def cost_accumulator(book: PriceBook) -> Unit:
@@ -23,60 +25,91 @@ def cost_accumulator(book: PriceBook) -> Unit:
         "interest_rate", rate.value, "1/y", "Interest", at_least=0, at_most=1, source=rate.origin
     )
     n = unit.parameter("lifetime", life.value, "y", "Life of the plant", above=0, source=life.origin)
-    names = _declare_entries(unit, book)
-
-    # (1 - (1 + i)^-n) / i, in a form that loses no digits as i nears 0, where it becomes n.
-    i = maximum(i, 1e-30)
-    f = unit.output(
-        "annuity_factor", -expm1(-n * log1p(i)) / i, "y", "Present value of 1 a year", recorded=False
-    )
-
-    IC = sum(_investment(unit, book, name, names) for name in book.investment)
+    f = unit.output("annuity_factor", annuity_factor(i, n), "y", "Present value of 1 a year", recorded=False)
+    entries = _Entries(unit, book)
     window = Window(unit)
-    OC, spent = 0, 0
+
+    IC, NPV, spent = 0, 0, 0
+    OC = {"fixed": 0, "variable": 0}
+    for name, function in book.investment.items():
+        price = _investment(unit, book, name, function, entries.now[function.size].value)
+        L = unit.parameter(f"items.{name}.life", function.life, "y", "0 for the plant's own life", at_least=0)
+        IC += price
+        NPV += _present(
+            unit, name, price * ownership_factor(i, n, L, _escalation(unit, name, function)), money
+        )
     for name, item in book.operating.items():
-        label = item.description or name
-        per_day = evaluate(item.rate, names, f"{money}/d", Float)
-        stock = evaluate(item.stock, names, money, Float) if item.stock else 0
-        running = unit.output(
-            f"items.{name}.running", window.total(name, per_day, money, stock), money, f"{label}: cost so far"
-        )
-        per_year = DAYS_PER_YEAR * window.per_day(running, per_day)
-        OC += unit.output(
-            f"items.{name}.operating", per_year, yearly, f"{label}: yearly cost", recorded=False
-        )
+        running, per_year = _operating(unit, window, name, item, entries, money)
         spent += running
+        OC[book.kind_of(name)] += per_year
+        NPV += _present(unit, name, per_year * annuity_factor(i, n, _escalation(unit, name, item)), money)
 
     unit.output("running", spent, money, "Operating cost so far")
-    IC = unit.output("investment", IC, money, "Investment", recorded=False)
-    OC = unit.output("operating", OC, yearly, "Yearly operating cost", recorded=False)
-    unit.output("npv", IC + f * OC, money, "Net present value of all costs (equation 1)", recorded=False)
-    unit.output("annual_worth", IC / f + OC, yearly, "Equivalent yearly cost (equation 2)", recorded=False)
+    unit.output("investment", IC, money, "Investment", recorded=False)
+    for kind, cost in OC.items():
+        unit.output(f"operating_{kind}", cost, yearly, f"Yearly {kind} operating cost", recorded=False)
+    unit.output("operating", sum(OC.values()), yearly, "Yearly operating cost", recorded=False)
+    NPV = unit.output("npv", NPV, money, "Net present value of all costs", recorded=False)
+    unit.output("annual_worth", NPV / f, yearly, "Equivalent yearly cost", recorded=False)
     return unit
 
 
-def _declare_entries(unit: Unit, book: PriceBook) -> dict[str, Quantity]:
-    def need(entry: Measured) -> Literal["optional", "required"]:
-        return "optional" if entry.optional else "required"
+class _Entries:
+    """What formulas may name: as it is `now`, and with tariffs at their mean over the day."""
 
-    symbols = {
-        name: unit.parameter(name, e.value, e.unit, e.description or name, at_least=0, source=e.origin)
-        for name, e in book.prices.items()
-    }
-    for name, e in book.sizes.items():
-        symbols[name] = unit.parameter(
-            name, e.typical, e.unit, e.description, at_least=0, reads_total=need(e)
-        )
-    for name, e in book.signals.items():
-        symbols[name] = unit.input(name, e.typical, e.unit, e.description, reads_total=need(e))
-    entries = book.prices | book.sizes | book.signals
-    return {name: Quantity(symbols[name], parse_measure(entry.unit)) for name, entry in entries.items()}
+    def __init__(self, unit: Unit, book: PriceBook) -> None:
+        def need(entry: Measured) -> Literal["optional", "required"]:
+            return "optional" if entry.optional else "required"
+
+        symbols = {name: _price(unit, name, price) for name, price in book.prices.items()}
+        for name, e in book.sizes.items():
+            symbols[name] = unit.parameter(
+                name, e.typical, e.unit, e.description, at_least=0, reads_total=need(e)
+            )
+        for name, e in book.signals.items():
+            symbols[name] = unit.input(name, e.typical, e.unit, e.description, reads_total=need(e))
+        measures = {name: parse_measure(entry.unit) for name, entry in book.entries.items()}
+        self.now = {name: Quantity(symbol, measures[name]) for name, symbol in symbols.items()}
+        self.daily_mean = dict(self.now)
+
+        if tariffs := {name: price.hourly_factors for name, price in book.prices.items() if price.tariff}:
+            hour = _hour_of_day(unit)
+            for name, factors in tariffs.items():
+                factor = factors[-1]
+                for h in range(HOURS_PER_DAY - 1, 0, -1):
+                    factor = (
+                        factor if factors[h - 1] == factors[h] else where(hour < h, factors[h - 1], factor)
+                    )
+                self.now[name] = Quantity(symbols[name] * factor, measures[name])
+                self.daily_mean[name] = Quantity(symbols[name] * sum(factors) / HOURS_PER_DAY, measures[name])
 
 
-def _investment(unit: Unit, book: PriceBook, name: str, names: dict[str, Quantity]) -> Expr:
+def _price(unit: Unit, name: str, price: Price) -> Expr:
+    symbol = unit.parameter(
+        name, price.value, price.unit, price.description or name, at_least=0, source=price.origin
+    )
+    if price.range:
+        low, high = price.range
+        message = f"{name} is {{{name}}} {price.unit}, outside its usual range of {low:g} to {high:g}."
+        unit.check(maximum(low - symbol, symbol - high) <= 0, message, fatal=False)
+    return symbol
+
+
+def _hour_of_day(unit: Unit) -> Expr:
+    first = unit.parameter(
+        "hour_at_start", 0, "h", "Whole hour of the day as the run begins", at_least=0, at_most=24
+    )
+    hour = unit.sampled("window.hour", 0, "h", "Whole hour of the day")
+    hours = floor(first + HOURS_PER_DAY * unit.time + 0.5)
+    unit.clock(period=1 / HOURS_PER_DAY).update[hour] = hours - HOURS_PER_DAY * floor(
+        (hours + 0.5) / HOURS_PER_DAY
+    )
+    return hour
+
+
+def _investment(unit: Unit, book: PriceBook, name: str, item: Investment, x: Expr) -> Expr:
     """One power function of Table 1."""
-    item = book.investment[name]
-    x, measure, label = names[item.size].value, book.sizes[item.size].unit, item.description or name
+    measure, label = book.sizes[item.size].unit, item.description or name
     a = unit.parameter(
         f"items.{name}.a", item.a, book.currency, f"{label}: factor", at_least=0, source=item.origin
     )
@@ -90,3 +123,32 @@ def _investment(unit: Unit, book: PriceBook, name: str, names: dict[str, Quantit
             fatal=False,
         )
     return unit.output(f"items.{name}.investment", a * x**b, book.currency, label, recorded=False)
+
+
+def _operating(
+    unit: Unit, window: Window, name: str, item: Operating, entries: _Entries, money: str
+) -> tuple[Expr, Expr]:
+    """The item's cost so far, and its cost per year."""
+    label = item.description or name
+    now, usually = (
+        evaluate(item.rate, names, f"{money}/d", Float, maximum)
+        for names in (entries.now, entries.daily_mean)
+    )
+    stock = evaluate(item.stock, entries.daily_mean, money, Float, maximum) if item.stock else 0
+    running = unit.output(
+        f"items.{name}.running", window.total(name, now, money, stock), money, f"{label}: cost so far"
+    )
+    per_year = DAYS_PER_YEAR * window.per_day(running, usually)
+    return running, unit.output(
+        f"items.{name}.operating", per_year, f"{money}/y", f"{label}: yearly cost", recorded=False
+    )
+
+
+def _escalation(unit: Unit, name: str, item: Investment | Operating) -> Expr:
+    return unit.parameter(
+        f"items.{name}.escalation", item.escalation, "1/y", "Yearly rise of its price", above=-1, at_most=1
+    )
+
+
+def _present(unit: Unit, name: str, value: Expr, money: str) -> Expr:
+    return unit.output(f"items.{name}.npv", value, money, f"Present value of {name}", recorded=False)

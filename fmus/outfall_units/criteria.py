@@ -37,7 +37,10 @@ def criteria_2008() -> Unit:
 def criteria_2002() -> Unit:
     unit = Unit("criteria_2002", "The COST benchmark's criteria of 2002, and the Total Cost Index.")
     window = Window(unit)
-    EQ = _quality(unit, window, {"TSS": 2, "COD": 1, "TKN": 20, "S_NO": 20, "BOD5": 2})
+    EQ, now = _quality(unit, window, {"TSS": 2, "COD": 1, "TKN": 20, "S_NO": 20, "BOD5": 2})
+    unit.output(
+        "effluent_quality", now, "kg/d", "EQ at this instant", total="effluent_quality", recorded=False
+    )
     SP = _sludge(unit, window)
 
     aerating = _total(unit, "aeration_power_2002", 270, "kW", "Aeration power by the formula of 2002")
@@ -49,7 +52,9 @@ def criteria_2002() -> Unit:
     return unit
 
 
-def _quality(unit: Unit, window: Window, weights: dict[str, float]) -> Expr:
+def _quality(unit: Unit, window: Window, weights: dict[str, float]) -> tuple[Expr, Expr]:
+    """The effluent's index: its mean, and its present value."""
+
     def pollution(place: str) -> Expr:
         water = Group(
             (
@@ -63,7 +68,8 @@ def _quality(unit: Unit, window: Window, weights: dict[str, float]) -> Expr:
         return water.Q * sum(weight * water[name] for name, weight in weights.items()) / GRAMS_PER_KG
 
     _mean(unit, window, "IQ", pollution("influent"), "kg/d", "Influent quality index")
-    return _mean(unit, window, "EQ", pollution("effluent"), "kg/d", "Effluent quality index")
+    now = pollution("effluent")
+    return _mean(unit, window, "EQ", now, "kg/d", "Effluent quality index"), now
 
 
 def _sludge(unit: Unit, window: Window) -> Expr:

@@ -8,6 +8,7 @@ from outfall_kit.language import Expr, Group, Unit
 
 GRAMS_PER_KG = 1000
 HOURS_PER_DAY = 24
+WATTS_PER_KW = 1000
 # Flows that differ by less than this, in m3/d, are equal but for rounding.
 FLOW_ROUNDING = 1e-6
 ANALYSES = {

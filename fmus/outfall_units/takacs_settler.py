@@ -5,13 +5,12 @@ outlet's particulates have the make-up that the feed has at that instant, so sol
 conserved but nitrogen is not quite; `N_lost` measures by how much.
 """
 
-from itertools import pairwise
-
 from outfall_kit.biology.asm1 import ASM1
 from outfall_kit.biology.petersen import Biology
 from outfall_kit.errors import InputError
-from outfall_kit.language import Component, Expr, Group, Unit, Window, clip, exp, minimum, ratio
-from outfall_units.reporting import FLOW_ROUNDING, GRAMS_PER_KG, carried, report_balance, report_solids_held
+from outfall_kit.language import Component, Expr, Group, Unit, Window, clip, exp, ratio
+from outfall_units.layers import carry, settling_fluxes, sink
+from outfall_units.reporting import GRAMS_PER_KG, carried, report_balance, report_solids_held
 
 SOLIDS = Component("TSS", "g/m3", "Total suspended solids")
 # Departure from the benchmark, which switches the flux at X_t exactly. A rising blanket can stick
@@ -34,36 +33,18 @@ def takacs_settler(layers: int = 10, feed_layer: int = 5, biology: Biology = ASM
     solubles = [c for c in biology.stream.components if not c.particulate]
     layer = [_layer(unit, j, j < feed_layer, solubles, biology) for j in range(1, layers + 1)]
 
-    Q_e = inlet.Q - Q_u
-    up, down, z = unit.let("v_up", Q_e / A), unit.let("v_down", Q_u / A), H / layers
-    fed = feed_layer - 1
-    for j, here in enumerate(layer):
-        for i, y in here.items():
-            if j < fed:
-                bulk = up * (layer[j + 1][i] - y)
-            elif j == fed:
-                bulk = (up + down) * (feed[i] - y)
-            else:
-                bulk = down * (layer[j - 1][i] - y)
-            unit.der[y] = bulk / z
-
+    z, fed = H / layers, feed_layer - 1
     X = [here.TSS for here in layer]
-    for (above, below), flux in zip(pairwise(X), _settling_fluxes(unit, X, X_f, fed), strict=True):
-        unit.der[above] -= flux / z
-        unit.der[below] += flux / z
+    carry(unit, layer, feed, fed, Q_u, A, z)
+    sink(unit, X, _settling_fluxes(unit, X, X_f, fed), z)
 
     def concentrations(held: Group) -> Group:
         return Group(
             {i: held[i] if i in held else inlet[i] * ratio(held.TSS, X_f) for i in biology.stream.names}
         )
 
-    overflow = unit.outlet("overflow", biology.stream, {"Q": Q_e, **concentrations(layer[0])})
+    overflow = unit.outlet("overflow", biology.stream, {"Q": inlet.Q - Q_u, **concentrations(layer[0])})
     underflow = unit.outlet("underflow", biology.stream, {"Q": Q_u, **concentrations(layer[-1])})
-    unit.check(
-        Q_u <= inlet.Q + FLOW_ROUNDING,
-        "sludge_flow asks for {sludge_flow} m3/d, but inlet.Q brings only {inlet.Q} m3/d. "
-        "Waste less sludge than the plant receives water.",
-    )
 
     stock = Group({i: unit.let(f"held.{i}", A * z * sum(here[i] for here in layer)) for i in layer[0]})
     report_solids_held(unit, stock.TSS)
@@ -94,19 +75,12 @@ def _settling_fluxes(unit: Unit, X: list[Expr], X_f: Expr, fed: int) -> list[Exp
     f_ns = unit.parameter("f_ns", 0.00228, "1", "Non-settleable share", at_least=0, at_most=1, source="BSM1")
     X_t = unit.parameter("X_t", 3000, "g/m3", "Solids that hinder the layer above", above=0, source="BSM1")
 
-    J, dJ_dX = [], []
-    for number, solids in enumerate(X, start=1):
-        x = solids - f_ns * X_f
-        v_s = clip(v0 * (exp(-r_h * x) - exp(-r_p * x)), 0, v0_max)
-        J.append(unit.let(f"J{number}", v_s * solids))
-        dJ_dX.append((v_s * solids).diff(solids))
+    settleable = [solids - f_ns * X_f for solids in X]
+    v_s = [clip(v0 * (exp(-r_h * x) - exp(-r_p * x)), 0, v0_max) for x in settleable]
 
     fluxes = []
-    for j in range(len(X) - 1):
-        # At steady state these tie. Only the layer that waves come from then gives a stable Jacobian.
-        flux = minimum(J[j], J[j + 1], prefer=dJ_dX[j])
-        if j < fed:
-            hindered = clip((X[j + 1] / X_t - 1) / THRESHOLD_WIDTH, 0, 1)
-            flux = J[j] + hindered * (flux - J[j])
-        fluxes.append(unit.let(f"flux{j + 1}", flux))
+    for j, (free, hindered) in enumerate(settling_fluxes(unit, X, v_s)):
+        # Above the feed, a layer hinders the one above it only once it is thicker than X_t.
+        thick = clip((X[j + 1] / X_t - 1) / THRESHOLD_WIDTH, 0, 1)
+        fluxes.append(free + thick * (hindered - free) if j < fed else hindered)
     return fluxes

@@ -14,11 +14,13 @@ from outfall_kit.errors import InputError, OutfallError, SimulationError
 if TYPE_CHECKING:
     from outfall.builtin import catalogue, init
     from outfall.checking import check
+    from outfall.comparison import Comparison, compare
     from outfall.fmus.standalone import build
     from outfall.plant import Plant, load
     from outfall.results.result import Result
 
 __all__ = [
+    "Comparison",
     "InputError",
     "OutfallError",
     "Plant",
@@ -27,6 +29,7 @@ __all__ = [
     "build",
     "catalogue",
     "check",
+    "compare",
     "init",
     "load",
 ]
@@ -39,6 +42,8 @@ _HOMES = {
     "build": "fmus.standalone",
     "catalogue": "builtin",
     "check": "checking",
+    "compare": "comparison",
+    "Comparison": "comparison",
     "init": "builtin",
 }
 

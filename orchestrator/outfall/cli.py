@@ -35,6 +35,10 @@ Changes = Annotated[
 Fmi = Annotated[int, Option(metavar="2|3", help="The version of FMI.")]
 Platforms = Annotated[Literal["this", "all"], Option(help="Binaries for this machine, or for every system.")]
 Warmup = Annotated[Path | None, Option(metavar="FILE", help="An influent to pass first, unevaluated.")]
+Step = Annotated[str | None, Option(metavar="TIME", help="The communication step, such as 5min.")]
+EvaluateLast = Annotated[str | None, Option(metavar="TIME", help="The time that counts, such as 7d.")]
+Fused = Annotated[bool, Option("--fused", help="Run the plant as one FMU, with no coupling error.")]
+Jacobi = Annotated[bool, Option("--jacobi", help="Hold all inputs through a step, as other masters do.")]
 Json = Annotated[bool, Option("--json", help="Print one JSON object instead of text.")]
 RuntimeOption = Annotated[
     Literal["native", "python"], Option(help="Compiled FMUs, or pythonfmu ones for debugging.")
@@ -46,16 +50,10 @@ def run(
     plant: PlantName,
     influent: Influent = None,
     warmup: Warmup = None,
-    step: Annotated[str | None, Option(metavar="TIME", help="The communication step, such as 5min.")] = None,
-    evaluate_last: Annotated[
-        str | None, Option(metavar="TIME", help="The time that counts, such as 7d.")
-    ] = None,
-    fused: Annotated[
-        bool, Option("--fused", help="Run the plant as one FMU, with no coupling error.")
-    ] = False,
-    jacobi: Annotated[
-        bool, Option("--jacobi", help="Hold all inputs through a step, as other masters do.")
-    ] = False,
+    step: Step = None,
+    evaluate_last: EvaluateLast = None,
+    fused: Fused = False,
+    jacobi: Jacobi = False,
     runtime: RuntimeOption = "native",
     prices: Prices = None,
     out: Out = None,
@@ -74,6 +72,42 @@ def run(
         progress=True,
     )
     _deliver(result, out, as_json)
+
+
+@app.command()
+def compare(
+    plants: Annotated[list[str], Argument(metavar="PLANT...", help="The first is the reference.")],
+    influent: Influent = None,
+    warmup: Warmup = None,
+    step: Step = None,
+    evaluate_last: EvaluateLast = None,
+    fused: Fused = False,
+    jacobi: Jacobi = False,
+    runtime: RuntimeOption = "native",
+    prices: Prices = None,
+    out: Out = None,
+    changes: Changes = None,
+    as_json: Json = False,
+) -> None:
+    """Run plants alike, and print one table with differences, payback and break-even prices."""
+    from outfall.results.display import show_comparison
+
+    comparison = outfall.compare(
+        plants,
+        influent,
+        warmup=warmup,
+        step=step,
+        evaluate_last=evaluate_last,
+        fused=fused,
+        jacobi=jacobi,
+        runtime=runtime,
+        set=_values(changes),
+        prices=prices,
+        progress=True,
+    )
+    _report(comparison.summary, as_json, lambda: show_comparison(comparison.summary))
+    if out:
+        comparison.save(out)
 
 
 @app.command()

@@ -2,57 +2,87 @@
 
 import re
 import tomllib
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, TypeVar, get_args, get_origin
 
 from pydantic import BaseModel, ValidationError
 
-from outfall.files import read_text
+from outfall.builtin import Kind, locate
+from outfall.files import PathLike, read_text
 from outfall_kit.errors import InputError, suggest
 
 FORMAT = 1
 MOST_MEGABYTES = 1
+MOST_EXTENSIONS = 10
 Model = TypeVar("Model", bound=BaseModel)
+
+
+Content = dict[str, Any]
+# Takes the base's content, the extending file's own, and the base's folder.
+Extend = Callable[[Content, Content, Path], Content]
 
 
 @dataclass(frozen=True)
 class Document:
+    """A file, and the `base` that it extends."""
+
     path: Path
     label: str
     text: str
+    content: Content
+    base: "Document | None"
 
     @classmethod
-    def read(cls, path: Path, label: str) -> "Document":
-        return cls(path, label, read_text(path, MOST_MEGABYTES))
-
-    def parse(self, model: type[Model]) -> Model:
+    def read(cls, kind: Kind, name: PathLike, folder: Path | None = None, depth: int = 0) -> "Document":
+        path, label = locate(kind, name, folder)
+        text = read_text(path, MOST_MEGABYTES)
         try:
-            content = tomllib.loads(self.text)
+            content = tomllib.loads(text)
         except (ValueError, RecursionError) as error:
             raise InputError(
-                f"{self.label}: this is not valid TOML: {error}. Text needs straight quotes, "
-                "and numbers a decimal point."
+                f"{label}: this is not valid TOML: {error}. Text needs straight quotes, and numbers a "
+                "decimal point."
             ) from None
+        document = cls(path.absolute(), label, text, content, None)
         if "format" not in content:
-            raise InputError(
-                f"{self.label}: it does not state its format. Put 'format = {FORMAT}' at the top."
-            )
+            raise InputError(f"{label}: it does not state its format. Put 'format = {FORMAT}' at the top.")
         if content["format"] != FORMAT:
             raise InputError(
-                f"{self.place('format')}: this Outfall reads format {FORMAT}, not {content['format']!r}. "
+                f"{document.place('format')}: this Outfall reads format {FORMAT}, not {content['format']!r}. "
                 "Correct it, or install a newer Outfall."
             )
+        if (base := content.pop("extends", None)) is None:
+            return document
+        if not isinstance(base, str) or depth >= MOST_EXTENSIONS:
+            raise InputError(
+                f"{document.place('extends')}: extends must name a built-in or a file, in a chain of at most "
+                f"{MOST_EXTENSIONS} that does not come back to itself."
+            )
+        return replace(document, base=cls.read(kind, base, path.parent, depth + 1))
+
+    def parse(self, model: type[Model], extend: Extend) -> Model:
         try:
-            return model.model_validate(content)
+            return model.model_validate(self._merged(extend))
         except ValidationError as error:
             raise InputError("\n".join(self._fault(model, fault) for fault in error.errors())) from None
 
+    def _merged(self, extend: Extend) -> Content:
+        if self.base is None:
+            return self.content
+        base = self.base._merged(extend)
+        try:
+            return extend(base, self.content, self.base.path.parent)
+        except InputError as error:
+            raise InputError(f"{self.place('remove')}: {error}") from None
+
     def place(self, *keys: str) -> str:
-        """The file, and the line of the key or else of the nearest table that holds it."""
-        wanted, table = ".".join(keys) + ".", ""
-        line, matched = 0, 0
+        """The file and line of the key, or else of the nearest table that holds it."""
+        return self._best_place(".".join(keys) + ".")[1]
+
+    def _best_place(self, wanted: str) -> tuple[int, str]:
+        best, table = (0, self.label), ""
         for number, text in enumerate(self.text.split("\n"), start=1):
             if header := re.match(r"\s*\[([^\[\]]+)\]", text):
                 path = table = re.sub(r"[\s\"']", "", header[1]) + "."
@@ -60,14 +90,18 @@ class Document:
                 path = table + re.sub(r"[\s\"']", "", assignment[1]) + "."
             else:
                 continue
-            if wanted.startswith(path) and len(path) > matched:
-                line, matched = number, len(path)
-        return f"{self.label}, line {line}" if line else self.label
+            matched = min(len(path), len(wanted))
+            if path[:matched] == wanted[:matched] and matched > best[0]:
+                best = matched, f"{self.label}, line {number}"
+        inherited = self.base._best_place(wanted) if self.base else best
+        return inherited if inherited[0] > best[0] else best
 
     def place_of_text(self, text: str) -> str:
         """The file, and the last line that quotes `text`."""
         found = [n for n, line in enumerate(self.text.split("\n"), start=1) if text in line.partition("#")[0]]
-        return f"{self.label}, line {found[-1]}" if found else self.label
+        if found:
+            return f"{self.label}, line {found[-1]}"
+        return self.base.place_of_text(text) if self.base else self.label
 
     def _fault(self, model: type[BaseModel], fault: Any) -> str:
         keys = [str(key) for key in fault["loc"] if key != "[key]"]

@@ -8,7 +8,6 @@ from pathlib import Path
 from typing import Literal
 
 from outfall import durations
-from outfall.builtin import locate
 from outfall.documents import Document
 from outfall.files import PathLike
 from outfall.fmus.fmu import Runtime
@@ -18,6 +17,7 @@ from outfall.influents.series import Influent
 from outfall.master.protocol import SAMPLE_SECONDS, Protocol
 from outfall.master.simulation import simulate, solve_steady
 from outfall.plants.assembly import assemble
+from outfall.plants.extension import extend_plant
 from outfall.plants.flowsheet import Flowsheet
 from outfall.plants.plant_file import PlantFile
 from outfall.plants.prices import load_prices
@@ -35,12 +35,7 @@ def load(plant: PathLike, *, set: Changes | None = None, prices: PathLike | None
 
     `set` changes values, as in {"tank3.kla": 200}. `prices` replaces the plant's price book.
     """
-    document = Document.read(*locate("plants", plant))
-    return Plant(
-        replace(document, path=document.path.absolute()),
-        set or {},
-        None if prices is None else load_prices(prices),
-    )
+    return Plant(Document.read("plants", plant), set or {}, None if prices is None else load_prices(prices))
 
 
 class Plant:
@@ -48,7 +43,7 @@ class Plant:
 
     def __init__(self, document: Document, changes: Changes, book: tuple[PriceBook, str] | None) -> None:
         self._document, self._changes, self._book = document, dict(changes), book
-        self._file = document.parse(PlantFile)
+        self._file = document.parse(PlantFile, extend_plant)
         in_use = book or load_prices(self._file.run.prices, document.path.parent)
         self._flowsheet = assemble(document, self._file, changes, *in_use, own_book=book is None)
 
@@ -124,7 +119,14 @@ class Plant:
     ) -> Protocol:
         """A steady state does not last, so it needs no warm-up, and one row is enough for it."""
         defaults = self._file.run
-        feed = self._influent(influent, defaults.influent) or Influent.built_in()
+        if self._flowsheet.only("influent"):
+            feed = self._influent(influent, defaults.influent) or Influent.built_in()
+        elif influent or warmup or defaults.influent or defaults.warmup:
+            raise InputError(
+                f"{self._document.label} has no influent unit, so it takes no influent or warm-up."
+            )
+        else:
+            feed = Influent.constant("the plant's own feed", {}, durations.seconds(defaults.duration))
         before = self._influent(warmup, defaults.warmup) if lasting else None
         for series in (feed, before):
             if lasting and series and len(series.rows) < 2:
@@ -154,9 +156,13 @@ class Plant:
             raise InputError(f"{fact}. Evaluate less, or give a longer influent.")
         return influent.seconds, [f"{fact}, so all of it was evaluated."]
 
-    def _influent(self, given: PathLike | None, in_file: str | None) -> Influent | None:
+    def _influent(self, given: PathLike | None, in_file: str | dict[str, float] | None) -> Influent | None:
         if given is not None:
             return read_influent(given)
+        if isinstance(in_file, dict):
+            return Influent.constant(
+                "the plant file's constant influent", in_file, durations.seconds(self._file.run.duration)
+            )
         return None if in_file is None else read_influent(self._document.path.parent / in_file)
 
     def _sheet(self, prices: PathLike | None) -> Flowsheet:

@@ -6,7 +6,7 @@ import json
 import math
 import re
 import sys
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from typing import Literal
 
@@ -123,6 +123,8 @@ class Interface:
     outlets: dict[str, list[str]]
     feedthrough: dict[str, list[str]]
     tables: dict[str, list[str]]
+    # The outputs that change only at a tick, or when an input does.
+    stepwise: list[str] = field(default_factory=list)
 
     @cached_property
     def references(self) -> dict[str, int]:

@@ -59,6 +59,8 @@ _NAMED = {
     "mol": _si(1, mol=1),
     "K": _si(1, K=1),
     "degC": Measure(1, (("K", 1),), 273.15),
+    "Pa": _si(1, kg=1, m=-1, s=-2),
+    "N": _si(1, kg=1, m=1, s=-2),
     "W": _si(1, kg=1, m=2, s=-3),
     "kW": _si(1e3, kg=1, m=2, s=-3),
     "kWh": _si(3.6e6, kg=1, m=2, s=-2),

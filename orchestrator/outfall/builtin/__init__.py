@@ -17,6 +17,10 @@ def _files(kind: Kind) -> dict[str, Path]:
     return {path.stem: path for path in sorted(Path(__file__).parent.glob(f"{kind}/*.toml"))}
 
 
+def is_built_in(kind: Kind, name: str) -> bool:
+    return name in _files(kind)
+
+
 def locate(kind: Kind, name: PathLike, folder: Path | None = None) -> tuple[Path, str]:
     """The file of a built-in name or of a path from `folder`, and what to call it in messages."""
     known = _files(kind)

@@ -12,7 +12,7 @@ from outfall.fmus.making import Build, make_archives
 from outfall.influents.series import COLUMNS
 from outfall.master.protocol import Protocol
 from outfall.master.simulation import started
-from outfall.plants.flowsheet import Flowsheet
+from outfall.plants.flowsheet import EVALUATION_START, Flowsheet
 from outfall_kit.errors import InputError
 from outfall_kit.interface import identifier_from
 from outfall_kit.language.composition import with_rows, with_starts, with_table_as_inputs
@@ -55,11 +55,11 @@ def _whole_plant(
     sheet: Flowsheet, protocol: Protocol, values: dict[str, float], with_table: bool
 ) -> Equations:
     influent, effluent = sheet.only("influent"), sheet.only("effluent")
-    whole = replace(sheet.fused().equations(), outlets={effluent: COLUMNS})
-    if with_table:
+    whole = replace(sheet.fused().equations(), outlets={effluent: COLUMNS} if effluent else {})
+    if with_table or not influent:
         return replace(with_rows(with_starts(whole, values), protocol.rows.tolist()), duration=protocol.end)
     # How long the host will run is unknown, so everything counts.
-    whole = with_starts(whole, replace(protocol, evaluated=protocol.end).with_window(values))
+    whole = with_starts(whole, values | {name: 0.0 for name in values if name.endswith(EVALUATION_START)})
     means = np.ravel(protocol.mean_row)[1:].tolist()
     inputs = {f"{influent}.{column}": mean for column, mean in zip(COLUMNS, means, strict=True)}
     return replace(with_table_as_inputs(whole, inputs), inlets={influent: COLUMNS})

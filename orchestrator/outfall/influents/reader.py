@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from outfall.files import PathLike, read_text
-from outfall.influents.series import COLUMNS, Influent
+from outfall.influents.series import COLUMNS, WHEN_ABSENT, Influent
 from outfall_kit.errors import InputError
 from outfall_kit.measures import SECONDS_PER_DAY, parse_measure
 
@@ -19,7 +19,6 @@ MOST_MEGABYTES = 100
 # In units of the usual gap between rows.
 LONG_GAP = 10
 BENCHMARK_COLUMNS = ["time", "S_S", "X_BH", "X_S", "X_I", "S_NH", "S_I", "S_ND", "X_ND", "Q"]
-WHEN_ABSENT = {"X_BA": 0.0, "X_P": 0.0, "S_O": 0.0, "S_NO": 0.0, "S_ALK": 7.0}
 UNITS = {"time": "d", **dict.fromkeys(COLUMNS, "g/m3"), "Q": "m3/d", "S_ALK": "mol/m3"}
 SPELLINGS = {name.lower().replace("_", ""): name for name in UNITS} | {"t": "time", "flow": "Q"}
 # With a space, because a spreadsheet's errors start with "#" too.

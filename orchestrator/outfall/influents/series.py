@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -12,6 +13,7 @@ from outfall_kit.measures import SECONDS_PER_DAY
 from outfall_kit.synthetic_influent import BENCHMARK_MEANS, synthetic_influent
 
 COLUMNS = list(BENCHMARK_MEANS)
+WHEN_ABSENT = {"X_BA": 0.0, "X_P": 0.0, "S_O": 0.0, "S_NO": 0.0, "S_ALK": 7.0}
 LONGEST_JOIN_DAYS = 15 / 1440
 
 
@@ -34,14 +36,23 @@ class Influent:
     rows: NDArray[np.float64]
     synthetic: bool = False
     warnings: list[str] = field(default_factory=list)
+    # In seconds, where that is given and need not be told from the rows.
+    lasts: float = 0
 
     @classmethod
     def built_in(cls) -> Influent:
         return cls("synthetic fortnight with the benchmark's means", synthetic_influent(), synthetic=True)
 
+    @classmethod
+    def constant(cls, name: str, values: Mapping[str, float], seconds: float) -> Influent:
+        row = [(WHEN_ABSENT | dict(values)).get(column, 0.0) for column in COLUMNS]
+        return cls(name, np.array([[0, *row], [seconds / SECONDS_PER_DAY, *row]]), lasts=seconds)
+
     @property
     def seconds(self) -> float:
         """To the last row, or to the next whole day if that is within one row of it."""
+        if self.lasts:
+            return self.lasts
         times = np.round(self.rows[-2:, 0] * SECONDS_PER_DAY, 3)
         whole_day = math.ceil(times[-1] / SECONDS_PER_DAY) * SECONDS_PER_DAY
         # Times written with few digits make the last gap look a little short.

@@ -1,5 +1,7 @@
 """How a value is carried across a communication step, from its samples at the points around it."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from outfall.master.calls import Array
@@ -59,7 +61,10 @@ class Predictor:
 
 
 class Parabolas:
-    """A unit's inputs over a step: `values` at its start, and `derivatives` there. `straight` gives lines."""
+    """A unit's inputs over a step: `values` at its start, and `derivatives` there.
+
+    `straight` gives lines. What is `held` keeps its start value, so that a switch is not smeared.
+    """
 
     def __init__(
         self,
@@ -69,9 +74,10 @@ class Parabolas:
         weights: Weights,
         *,
         straight: bool = False,
+        held: Sequence[bool] = (),
     ) -> None:
         self._history, self._columns, self._weights = history, np.array(columns, dtype=np.intp), weights
-        self._straight = straight
+        self._straight, self._held = straight, np.flatnonzero(held)
         self._kinked = np.array(kinked) if any(kinked) else None
         self._samples = np.zeros((4, len(columns)))
         self._shape = np.zeros((4, len(columns)))
@@ -87,6 +93,9 @@ class Parabolas:
         elif self._weights.at_kink and self._kinked is not None:
             # A parabola across a kink is no better than a line, so the bend from before it is kept.
             np.copyto(self._bend, self._weights.earlier_bend.dot(self._samples), where=self._kinked)
+        if len(self._held):
+            self.values[self._held] = self._samples[START, self._held]
+            self._rise_and_bend[:, self._held] = 0
         # A parabola between a >= 0 and b >= 0 cannot dip below 0 while its bend is at most a + b.
         np.minimum(self._bend, np.abs(self._ends, self._ends), out=self._bend)
         self._weights.derivatives.dot(self._rise_and_bend, self.derivatives)

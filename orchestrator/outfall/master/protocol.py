@@ -24,6 +24,7 @@ MOST_ROWS = 110_000
 # The spacing of the benchmark's samples, from which percentiles and violations come.
 SAMPLE_SECONDS = 900.0
 LOAD_TOLERANCE = 1e-3
+HOUR_AT_START = "cost.hour_at_start"
 
 
 @dataclass(frozen=True)
@@ -84,7 +85,11 @@ class Protocol:
 
     def with_window(self, values: dict[str, float]) -> dict[str, float]:
         opening = (self.end - self.evaluated) / SECONDS_PER_DAY
-        return values | {name: opening for name in values if name.endswith(f".{EVALUATION_START}")}
+        values = values | {name: opening for name in values if name.endswith(f".{EVALUATION_START}")}
+        if HOUR_AT_START in values:
+            # A tariff's hours are those of the influent, which begins after the warm-up.
+            values[HOUR_AT_START] = (values[HOUR_AT_START] - self.warmup_seconds / 3600) % 24
+        return values
 
     def name_day(self, day: float) -> str:
         warmup_days = self.warmup_seconds / SECONDS_PER_DAY

@@ -38,6 +38,19 @@ class Outcome:
     series: Array
     warnings: list[str]
 
+    def last(self, name: str, days: float) -> tuple[Array, Array]:
+        """The times and values of a recorded variable in the last `days`."""
+        opening = self.days[-1] - days
+        times = np.append(opening, self.days[self.days > opening + 1e-9])
+        return times, np.interp(times, self.days, self.series[:, self.names.index(name)])
+
+    def mean(self, name: str, days: float) -> float:
+        """Over the last `days`. What was not recorded counts with its final value."""
+        if not days or name not in self.names:
+            return self.final[name]
+        times, values = self.last(name, days)
+        return float(np.trapezoid(values, times)) / days
+
 
 @dataclass(frozen=True)
 class Start:

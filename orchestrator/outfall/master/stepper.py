@@ -2,7 +2,7 @@
 
 import ctypes
 from collections.abc import Callable, Mapping, Sequence
-from functools import partial
+from functools import cache, partial
 from typing import Literal
 
 import numpy as np
@@ -10,6 +10,7 @@ import numpy as np
 from outfall.master.calls import Array, Call
 from outfall.master.instance import Instance, UnitFailure
 from outfall.master.interpolation import END, START, Parabolas, Predictor, Weights
+from outfall.plants.flowsheet import unit_of
 from outfall.plants.plant_file import Interpolation
 from outfall_kit.measures import SECONDS_PER_DAY
 
@@ -17,6 +18,25 @@ from outfall_kit.measures import SECONDS_PER_DAY
 Scheme = Interpolation | Literal["jacobi"]
 # For each unit: what fills its buffers, and the calls that follow.
 Plan = list[tuple[Instance, Callable[[], object], list[Call]]]
+
+
+def _stepwise_inputs(units: Sequence[Instance], connections: Mapping[str, str]) -> set[str]:
+    """Those that a sampled state drives, directly or through units that only pass it on."""
+    reaching = {
+        unit.prefix + output: [unit.prefix + name for name in unit.fmu.interface.feedthrough[output]]
+        for unit in units
+        for output in unit.fmu.interface.stepwise
+    }
+    sampling = {unit.name for unit in units if unit.fmu.interface.of_kind("sampled")}
+
+    @cache
+    def kinds(output: str) -> set[str]:
+        if output not in reaching:
+            return {"smooth"}
+        own = {"sampled"} if unit_of(output) in sampling else set()
+        return own.union(*(kinds(connections[name]) for name in reaching[output] if name in connections))
+
+    return {name for name, output in connections.items() if kinds(output) == {"sampled"}}
 
 
 class Stepper:
@@ -43,6 +63,7 @@ class Stepper:
         self._reading: Plan = []
         self._exchange: Plan = []
         self._stepping: Plan = []
+        self._stepwise = _stepwise_inputs(units, connections)
         torn: set[int] = set()
         # The variables that follow a table at once, and so have a kink at each of its rows.
         self._kinked: set[str] = set()
@@ -50,7 +71,12 @@ class Stepper:
         for unit, names in zip(units, read, strict=True):
             inputs = [name for name in unit.variables if name in connections]
             sources = [self.columns[connections[name]] for name in inputs]
-            torn.update(column for column in sources if column >= first)
+            # What is stepwise keeps its value, and needs no prediction.
+            torn.update(
+                c
+                for name, c in zip(inputs, sources, strict=True)
+                if c >= first and name not in self._stepwise
+            )
             self._kinked.update(name for name in inputs if connections[name] in self._kinked)
             for output, reaching in unit.fmu.interface.feedthrough.items():
                 if unit.fmu.interface.tables or any(unit.prefix + name in self._kinked for name in reaching):
@@ -81,7 +107,14 @@ class Stepper:
             )
             return
         kinked = [name in self._kinked for name in inputs]
-        path = Parabolas(self._history, sources, kinked, self._weights, straight=unit.fmu.slopes == "first")
+        path = Parabolas(
+            self._history,
+            sources,
+            kinked,
+            self._weights,
+            straight=unit.fmu.slopes == "first",
+            held=[name in self._stepwise for name in inputs],
+        )
         calls = [unit.setter(inputs, path.values), unit.slope_setter(inputs, path.derivatives)]
         self._stepping.append((unit, path, [*calls, step, *get]))
 

@@ -7,7 +7,7 @@ from typing import Any
 from outfall.documents import Document
 from outfall.fmus.recipes import UnitRecipe
 from outfall.fmus.store import interface_of
-from outfall.plants.flowsheet import EVALUATION_START, METERS, Flowsheet, unit_of, variables_of
+from outfall.plants.flowsheet import EVALUATION_START, METERS, Flowsheet, recorded_of, unit_of, variables_of
 from outfall.plants.ordering import refuse_algebraic_loops, stepping_order
 from outfall.plants.plant_file import PlantFile
 from outfall.plants.settings import Faults, Setting, gather_settings
@@ -35,14 +35,16 @@ def assemble(
     recipes, warnings = read_units(document, file, settings, faults)
     faults.raise_any()
 
-    recipes |= {name: UnitRecipe(unit_type) for name, unit_type in METERS.items()}
+    named = {recipe.name: name for name, recipe in recipes.items()}
+    if "influent" in named:
+        recipes |= {name: UnitRecipe(unit_type) for name, unit_type in METERS.items()}
     recipes["cost"] = UnitRecipe(METERS["cost"], {"book": book.without_numbers()})
     interfaces = {name: interface_of(recipe) for name, recipe in recipes.items()}
     variables = variables_of(interfaces)
     if not own_book:
         warnings += _drop_unpriced(settings, variables, book_name)
-    effluent = next(interfaces[name] for name, recipe in recipes.items() if recipe.name == "effluent")
-    limits = _take_limits(settings, effluent, faults)
+    limits = _take_limits(settings, variables, faults)
+    _check_figures(document, file, variables, faults)
     _spread_biology(settings, variables, faults)
     _refuse_unsettable(settings, interfaces, variables, faults)
     streams = connect_streams(document, file.connections, interfaces, faults)
@@ -61,8 +63,11 @@ def assemble(
 
     interfaces = {name: interface_of(recipe) for name, recipe in recipes.items()}
     refuse_algebraic_loops(document.label, interfaces, signals.connections)
-    influent = next(name for name, recipe in recipes.items() if recipe.name == "influent")
-    order = stepping_order(list(recipes), influent, streams, signals.connections)
+    first = named.get("influent") or min(
+        recipes, key=lambda name: (bool(interfaces[name].inlets), not interfaces[name].outlets)
+    )
+    sluggish = {name for name, interface in interfaces.items() if interface.of_kind("state")}
+    order = stepping_order(list(recipes), first, streams, signals.connections, sluggish)
     unbalanced = balance_warnings(recipes)
     return Flowsheet(
         units={name: recipes[name] for name in order},
@@ -73,6 +78,8 @@ def assemble(
         book=book,
         book_name=book_name,
         limits=limits,
+        figures=file.figures,
+        sources=signals.sources,
         assumptions=[_assumption(name, s, variables[name]) for name, s in settings.items() if s.assumption],
         balanced=not unbalanced,
         warnings=warnings + unbalanced + signals.warnings,
@@ -87,8 +94,10 @@ def _drop_unpriced(settings: dict[str, Setting], variables: dict[str, Variable],
     return [f"The price book {book_name} makes no use of {', '.join(unused)}."] if unused else []
 
 
-def _take_limits(settings: dict[str, Setting], effluent: Interface, faults: Faults) -> dict[str, float]:
-    measured = [variable.name for variable in effluent.variables if variable.total.startswith("effluent.")]
+def _take_limits(
+    settings: dict[str, Setting], variables: dict[str, Variable], faults: Faults
+) -> dict[str, float]:
+    measured = [variable.name for variable in variables.values() if variable.total.startswith("effluent.")]
     limits = {}
     for name in [name for name in settings if unit_of(name) == "limits"]:
         setting, key = settings.pop(name), name.partition(".")[2]
@@ -99,6 +108,16 @@ def _take_limits(settings: dict[str, Setting], effluent: Interface, faults: Faul
         else:
             limits[key] = setting.number
     return limits
+
+
+def _check_figures(
+    document: Document, file: PlantFile, variables: dict[str, Variable], faults: Faults
+) -> None:
+    recorded = recorded_of(variables)
+    for name, figure in file.figures.items():
+        if figure.of not in recorded:
+            message = f"'{figure.of}' is not in the time series. {suggest(figure.of, recorded)}"
+            faults.add(document.place("figures", name), message)
 
 
 def _spread_biology(settings: dict[str, Setting], variables: dict[str, Variable], faults: Faults) -> None:

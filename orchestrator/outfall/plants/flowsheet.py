@@ -4,11 +4,12 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from outfall.fmus.recipes import ForeignUnit, FusedRecipe, UnitRecipe
+from outfall.plants.plant_file import ReportedFigure
 from outfall_kit.economics.price_book import PriceBook
 from outfall_kit.errors import InputError
 from outfall_kit.interface import Interface, Variable
 
-# The units that every plant gets, by name and type.
+# The units that a plant gets by itself, by name and type. With no influent, it gets only the last.
 METERS = {
     "criteria": "criteria_2008",
     "criteria_2002": "criteria_2002",
@@ -30,6 +31,10 @@ def variables_of(interfaces: dict[str, Interface]) -> dict[str, Variable]:
     return {f"{unit}.{v.name}": v for unit, interface in interfaces.items() for v in interface.variables}
 
 
+def recorded_of(variables: dict[str, Variable]) -> list[str]:
+    return [name for name, v in variables.items() if v.recorded and v.kind in ("state", "output")]
+
+
 @dataclass(frozen=True)
 class Flowsheet:
     """Variables are named `unit.variable`. Each input or parameter is in one of the three mappings."""
@@ -43,17 +48,20 @@ class Flowsheet:
     links: dict[str, Terms]
     # An input, and the output that drives it.
     connections: dict[str, str]
+    # What each variable that follows others comes down to, whether held or driven.
+    sources: dict[str, Terms]
     book: PriceBook
     book_name: str
     limits: dict[str, float]
+    figures: dict[str, ReportedFigure]
     # Whether every unit that holds water reports to the balances.
     balanced: bool
     assumptions: list[str]
     warnings: list[str]
 
     def only(self, unit_type: str) -> str:
-        """The name of the plant's one influent or effluent."""
-        return next(name for name, recipe in self.units.items() if recipe.name == unit_type)
+        """The name of the plant's one influent or effluent; empty if it has neither."""
+        return next((name for name, recipe in self.units.items() if recipe.name == unit_type), "")
 
     def with_links(self, values: dict[str, float]) -> dict[str, float]:
         return values | {
@@ -63,7 +71,7 @@ class Flowsheet:
 
     @cached_property
     def recorded(self) -> list[str]:
-        return [name for name, v in self.variables.items() if v.recorded and v.kind in ("state", "output")]
+        return recorded_of(self.variables)
 
     @property
     def fusable(self) -> bool:

@@ -25,9 +25,12 @@ def refuse_algebraic_loops(label: str, interfaces: dict[str, Interface], connect
 
 
 def stepping_order(
-    units: list[str], first: str, streams: dict[str, str], connections: dict[str, str]
+    units: list[str], first: str, streams: dict[str, str], connections: dict[str, str], sluggish: set[str]
 ) -> list[str]:
-    """Along the flow. Recycles are torn where they return, and signals only where they close a loop."""
+    """Along the flow. Recycles are torn where they return, and signals only where they close a loop.
+
+    Such a loop is torn, if it can be, where it enters a `sluggish` unit: one with continuous states.
+    """
     downstream = defaultdict(list)
     for source, target in _edges(streams):
         downstream[source].append(target)
@@ -45,7 +48,9 @@ def stepping_order(
                     queue.append(target)
 
     before: dict[str, list[str]] = {unit: [] for unit in units}
-    for source, target in dict.fromkeys([*followed, *_edges(connections)]):
+    for source, target in dict.fromkeys(
+        [*followed, *sorted(_edges(connections), key=lambda edge: edge[1] in sluggish)]
+    ):
         if not _leads_to(target, source, before):
             before[target].append(source)
     return list(TopologicalSorter(before).static_order())

@@ -2,11 +2,13 @@
 
 from typing import Annotated, Any, Literal
 
-from pydantic import AfterValidator, BeforeValidator, ConfigDict, Discriminator, Field, Tag
+from pydantic import AfterValidator, BeforeValidator, ConfigDict, Discriminator, Field, PlainValidator, Tag
 
 from outfall.builtin import DEFAULT_PRICES
 from outfall.durations import seconds
+from outfall.influents.series import COLUMNS
 from outfall_kit.economics.price_book import Amount, Name, Table, UnitText
+from outfall_kit.errors import InputError, suggest
 
 MOST_UNITS = 500
 Interpolation = Literal["quadratic", "linear", "hold"]
@@ -15,6 +17,19 @@ Interpolation = Literal["quadratic", "linear", "hold"]
 def _duration(text: str) -> str:
     seconds(text)
     return text
+
+
+def _influent(entry: Any) -> str | dict[str, float]:
+    if isinstance(entry, str):
+        return entry
+    if not isinstance(entry, dict) or "Q" not in entry:
+        raise InputError("give the name of a file, or a table with a constant flow Q and concentrations.")
+    for name, value in entry.items():
+        if name not in COLUMNS:
+            raise InputError(f"an influent has no '{name}'. {suggest(name, COLUMNS)}")
+        if type(value) not in (int, float) or not 0 <= value < 1e15:
+            raise InputError(f"{name} is {value!r}, but must be a number, at least 0.")
+    return entry
 
 
 Duration = Annotated[str, AfterValidator(_duration)]
@@ -27,7 +42,9 @@ class RunTable(Table):
     interpolation: Interpolation = "quadratic"
     start: Literal["steady", "initial"] = "steady"
     evaluate_last: Duration | None = None
-    influent: str | None = None
+    influent: Annotated[str | dict[str, float], PlainValidator(_influent)] | None = None
+    # For a constant influent, or a plant with none.
+    duration: Duration = "1d"
     warmup: str | None = None
     prices: str = DEFAULT_PRICES
 
@@ -66,6 +83,13 @@ class UnitTable(Table):
     mapping: MappingTable | None = None
 
 
+class ReportedFigure(Table):
+    """A statistic of a recorded variable over the evaluation window."""
+
+    take: Literal["mean", "max", "min", "total", "travel"]
+    of: str
+
+
 class PlantFile(Table):
     format: Literal[1]
     description: str = ""
@@ -75,3 +99,4 @@ class PlantFile(Table):
     biology: Values = {}
     cost: Values = {}
     limits: dict[str, Amount] = {}
+    figures: dict[Name, ReportedFigure] = {}

@@ -22,6 +22,7 @@ class Signals:
             if variable.kind in ("input", "parameter", "state")
         }
         self.links: dict[str, Terms] = {}
+        self.sources: dict[str, Terms] = {}
         self.connections: dict[str, str] = {}
         # By unit: the inputs that several outputs drive, and how many.
         self.terms: dict[str, dict[str, int]] = {}
@@ -39,7 +40,8 @@ class Signals:
             self.values.pop(name)
         for name in self._follows:
             try:
-                self._wire(name, self._sources(name, ()))
+                self.sources[name] = self._sources(name, ())
+                self._wire(name, self.sources[name])
             except InputError as error:
                 self._faults.add(self._places.get(name, name), str(error))
 

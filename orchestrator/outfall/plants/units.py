@@ -31,7 +31,8 @@ def read_units(
             interface_of(units[name])
         except InputError as error:
             faults.add(document.place("units", name), f"{name}: {error}")
-    for single in ("influent", "effluent"):
+    ends = ("influent", "effluent")
+    for single in ends if any(table.type in ends for table in file.units.values()) else ():
         if (count := sum(table.type == single for table in file.units.values())) != 1:
             remedy = "Join the streams with a mixer." if count else f'Add one with type = "{single}".'
             faults.add(document.label, f"a plant has one {single}, but this one has {count}. {remedy}")
@@ -83,7 +84,10 @@ def balance_warnings(units: dict[str, PlantUnit]) -> list[str]:
     warnings = []
     for name, unit in units.items():
         interface = interface_of(unit)
-        holds_water = interface.inlets and (isinstance(unit, ForeignUnit) or interface.of_kind("state"))
+        # A stream of water and solids alone has no COD or nitrogen to balance.
+        holds_water = any(len(members) > 2 for members in interface.inlets.values()) and (
+            isinstance(unit, ForeignUnit) or interface.of_kind("state")
+        )
         if holds_water and (lacking := BALANCE_TOTALS - {variable.total for variable in interface.variables}):
             warnings.append(
                 f"{name} does not report {', '.join(sorted(lacking))}, so the balances cannot be expected to "

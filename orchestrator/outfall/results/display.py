@@ -1,5 +1,7 @@
 """Summaries as tables on the terminal."""
 
+import sys
+from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
@@ -20,12 +22,19 @@ CRITERIA = {
     "OCI": "Overall cost index",
     "TCI": "Total Cost Index, EUR/y",
 }
+BALANCES = {
+    "COD": "COD {:+.4f} %,",
+    "N": "nitrogen {:+.4f} %",
+    "N_settler": "(the settler model's share: {:+.4f} %)",
+    "solids": "solids {:+.1e} %",
+}
 TANK_COLUMNS = ("S_O", "S_NH", "S_NO", "S_S", "X_BH", "X_BA", "TSS")
 
 
 def _console() -> Console:
     """Users' names are printed as they are, never as markup."""
-    return Console(markup=False, emoji=False, highlight=False)
+    # In a file or a pipe, no table need be folded.
+    return Console(markup=False, emoji=False, highlight=False, width=None if sys.stdout.isatty() else 200)
 
 
 def _print_table(header: Sequence[str], rows: Iterable[Sequence[str]], *, numbers: bool = True) -> None:
@@ -52,21 +61,24 @@ def show_summary(summary: Mapping[str, Any]) -> None:
     console.print(_heading(summary), "", sep="\n", soft_wrap=True)
     if "units" in summary:
         _show_units(summary["units"])
-    _show_effluent(summary["effluent"])
-    old, new = summary["criteria_2002"], summary["criteria"]
-    rows = ([key, label, _figure(new.get(key)), _figure(old.get(key))] for key, label in CRITERIA.items())
-    _print_table(
-        ["Benchmark criteria", "2008", "2002"], ([f"{key:7}{label}", *rest] for key, label, *rest in rows)
-    )
+    if "effluent" in summary:
+        _show_effluent(summary["effluent"])
+        old, new = summary["criteria_2002"], summary["criteria"]
+        rows = (
+            [f"{key:7}{label}", _figure(new.get(key)), _figure(old.get(key))]
+            for key, label in CRITERIA.items()
+        )
+        _print_table(["Benchmark criteria", "2008", "2002"], rows)
+    if figures := summary["figures"]:
+        _print_table(
+            ["Figures", "", ""], ([name, _figure(f["value"]), f["unit"]] for name, f in figures.items())
+        )
     _show_cost(summary["cost"])
     for assumption in summary["assumptions"]:
         console.print(f"Assumed: {assumption}", soft_wrap=True)
-    shares = {name: f"{100 * share:+.4f} %" for name, share in summary["balance"].items()}
-    console.print(
-        f"Balances, unaccounted for: COD {shares['COD']}, nitrogen {shares['N']} "
-        f"(the settler model's share: {shares['N_settler']})",
-        soft_wrap=True,
-    )
+    shares = [BALANCES[name].format(100 * share) for name, share in summary["balance"].items()]
+    if shares:
+        console.print(f"Balances, unaccounted for: {' '.join(shares)}", soft_wrap=True)
 
 
 def _heading(summary: Mapping[str, Any]) -> str:
@@ -87,7 +99,7 @@ def _heading(summary: Mapping[str, Any]) -> str:
 
 
 def _show_units(units: Mapping[str, Mapping[str, Any]]) -> None:
-    tanks = {name: unit for name, unit in units.items() if "kla" in unit}
+    tanks = {name: unit for name, unit in units.items() if unit.keys() >= set(TANK_COLUMNS)}
     if tanks:
         rows = ([name, *(_figure(tank[key]) for key in TANK_COLUMNS)] for name, tank in tanks.items())
         _print_table(["g/m3", *TANK_COLUMNS], rows)
@@ -113,23 +125,80 @@ def _show_effluent(effluent: Mapping[str, Any]) -> None:
 
 
 def _show_cost(cost: Mapping[str, Any]) -> None:
-    money = cost["currency"]
+    money, error = cost["currency"], cost["investment_error"]
     rows = [
-        ["Investment", _money(cost["investment"]), money],
-        ["Operating cost", _money(cost["operating"]), f"{money}/y"],
-        *(
-            [f"  {name}", _money(item["operating"]), f"{money}/y"]
-            for name, item in cost["items"].items()
-            if "operating" in item
-        ),
+        [
+            "Investment" + (f", to within {100 * error:g} %" if error else ""),
+            _money(cost["investment"]),
+            money,
+        ]
+    ]
+    rows.append(["Operating cost", _money(cost["operating"]), f"{money}/y"])
+    for kind in ("fixed", "variable"):
+        if items := {name: item for name, item in cost["items"].items() if item["kind"] == kind}:
+            rows.append([f"  {kind}", _money(cost[f"operating_{kind}"]), f"{money}/y"])
+            rows += [[f"    {name}", _money(item["operating"]), f"{money}/y"] for name, item in items.items()]
+    rows.append(
         [
             f"NPV over {cost['lifetime']:g} years at {100 * cost['interest_rate']:g} %",
             _money(cost["npv"]),
             money,
-        ],
-        ["Annual worth", _money(cost["annual_worth"]), f"{money}/y"],
-    ]
+        ]
+    )
+    rows.append(["Annual worth", _money(cost["annual_worth"]), f"{money}/y"])
+    for key, label, unit in (
+        ("per_m3", "m3 treated", f"{money}/m3"),
+        ("per_inhabitant", "inhabitant", f"{money}/y"),
+    ):
+        if cost[key] is not None:
+            rows.append([f"  for each {label}", f"{cost[key]:.4g}", unit])
     _print_table([f"Life-cycle cost, by {cost['price_book']}", "", ""], rows)
+    by_unit = ([name, *map(_money, unit.values())] for name, unit in cost["units"].items())
+    _print_table([f"By unit, {money}", "Investment", "Operating, a year", "NPV"], by_unit)
+
+
+def show_comparison(comparison: Mapping[str, Any]) -> None:
+    plants, differences = comparison["plants"], comparison["differences"]
+    money = plants[comparison["reference"]]["cost"]["currency"]
+    rows: dict[str, dict[str, str]] = defaultdict(dict)
+    for name, summary in plants.items():
+        for key, unit in EFFLUENT.items() if "effluent" in summary else ():
+            rows[f"Effluent {key}, {unit}"][name] = _figure(summary["effluent"]["mean"][key])
+        for key in ("EQ", "sludge", "OCI") if "criteria" in summary else ():
+            rows[CRITERIA[key]][name] = _figure(summary["criteria"][key])
+        for key, figure in summary["figures"].items():
+            rows[f"{key}, {figure['unit']}"][name] = _figure(figure["value"])
+    totals = {
+        "investment": f"Investment, {money}",
+        "operating": f"Operating, {money}/y",
+        "npv": f"NPV, {money}",
+    }
+    for key, label in totals.items():
+        rows[label] = {name: _money(summary["cost"][key]) for name, summary in plants.items()}
+        for name, summary in plants.items() if key == "operating" else ():
+            for item, cost in summary["cost"]["items"].items():
+                if cost.get("operating"):
+                    rows[f"  {item}"][name] = _money(cost["operating"])
+    for name, change in differences.items():
+        for key, label in totals.items():
+            rows[f"Difference in {label[0].lower() + label[1:] if key != 'npv' else label}"][name] = _money(
+                change[key]
+            )
+        for key, label in (
+            ("payback_years", "Payback"),
+            ("discounted_payback_years", "Payback with interest"),
+        ):
+            never = "never" if change["investment"] > 0 else "-"
+            rows[f"{label}, years"][name] = never if change[key] is None else f"{change[key]:.3g}"
+        for price, level in change["break_even"].items():
+            rows[f"Cheaper if {price}, {level['unit']}"][name] = f"{level['cheaper']} {level['value']:.4g}"
+    _print_table(
+        ["", *plants], ([label, *(row.get(name, "") for name in plants)] for label, row in rows.items())
+    )
+    influents = dict.fromkeys(summary["influent"]["name"] for summary in plants.values())
+    _console().print(
+        f"Differences are from {comparison['reference']}. Influent: {'; '.join(influents)}", soft_wrap=True
+    )
 
 
 def show_catalogue(catalogue: Mapping[str, Mapping[str, str]]) -> None:

@@ -10,6 +10,8 @@ from outfall.influents.series import Influent
 from outfall.master.protocol import SAMPLE_SECONDS, Protocol
 from outfall.master.simulation import Outcome
 from outfall.plants.flowsheet import METERS, Flowsheet, unit_of
+from outfall.plants.plant_file import ReportedFigure
+from outfall.results.costs import cost_summary
 from outfall_kit.errors import SimulationError
 from outfall_kit.measures import SECONDS_PER_DAY
 
@@ -28,13 +30,14 @@ def steady_summary(plant: str, sheet: Flowsheet, influent: Influent, outcome: Ou
         and variable.kind not in ("integral", "sampled")
         and name in outcome.final
     }
-    return _common(plant, sheet, [influent], outcome) | {"units": _nested(shown)}
+    return _common(plant, sheet, [influent], outcome, 0) | {"units": _nested(shown)}
 
 
 def run_summary(plant: str, sheet: Flowsheet, protocol: Protocol, outcome: Outcome) -> Summary:
     influents = [protocol.influent, *filter(None, [protocol.warmup])]
-    summary = _common(plant, sheet, influents, outcome)
-    summary["effluent"] |= _compliance(sheet, protocol, outcome)
+    summary = _common(plant, sheet, influents, outcome, protocol.evaluated / SECONDS_PER_DAY)
+    if "effluent" in summary:
+        summary["effluent"] |= _compliance(sheet, protocol, outcome)
     summary["run"] = {
         "warmup": protocol.warmup.name if protocol.warmup else None,
         "days": protocol.influent.seconds / SECONDS_PER_DAY,
@@ -48,7 +51,9 @@ def run_summary(plant: str, sheet: Flowsheet, protocol: Protocol, outcome: Outco
     return summary
 
 
-def _common(plant: str, sheet: Flowsheet, influents: list[Influent], outcome: Outcome) -> Summary:
+def _common(
+    plant: str, sheet: Flowsheet, influents: list[Influent], outcome: Outcome, days: float
+) -> Summary:
     for name, value in outcome.final.items():
         if not math.isfinite(value):
             raise SimulationError(
@@ -56,33 +61,43 @@ def _common(plant: str, sheet: Flowsheet, influents: list[Influent], outcome: Ou
             )
 
     def outputs(unit: str) -> Summary:
-        names = [
-            n for n, variable in sheet.variables.items() if unit_of(n) == unit and variable.kind == "output"
-        ]
-        return _nested({name.partition(".")[2]: outcome.final[name] for name in names})
+        """But for what it adds to the plant's totals."""
+        own = {n: v for n, v in sheet.variables.items() if unit_of(n) == unit and v.kind == "output"}
+        return _nested({v.name: outcome.final[name] for name, v in own.items() if not v.total})
 
-    cost = {"items": {}, **outputs("cost")} | {
-        "currency": sheet.book.currency,
-        "year": sheet.book.year,
-        "price_book": sheet.book_name,
-        "interest_rate": outcome.final["cost.interest_rate"],
-        "lifetime": outcome.final["cost.lifetime"],
-    }
-    balance = outputs("balance")
-    doubts = _balance_warnings(balance) if sheet.balanced else ()
+    water, balance = {}, outputs("balance")
+    if effluent := sheet.only("effluent"):
+        water = {
+            "effluent": outputs(effluent),
+            **{name: outputs(name) for name in ("criteria", "criteria_2002")},
+        }
+    doubts = list(_balance_warnings(balance)) if balance and sheet.balanced else []
+    if lost := [outcome.final[name] for name, v in sheet.variables.items() if v.total == "solids_lost"]:
+        balance["solids"] = max(lost, key=abs)
     warnings = [*sheet.warnings, *(text for i in influents for text in i.warnings), *outcome.warnings]
     return {
         "format": FORMAT,
         "plant": plant,
         "influent": {"name": influents[0].name, "synthetic": influents[0].synthetic},
-        "effluent": {"mean": outputs(sheet.only("effluent"))["mean"]},
-        "criteria": outputs("criteria"),
-        "criteria_2002": outputs("criteria_2002"),
-        "cost": cost,
+        **water,
+        "figures": {name: _figure(sheet, outcome, figure, days) for name, figure in sheet.figures.items()},
+        "cost": cost_summary(sheet, outcome, outputs("cost"), days),
         "balance": balance,
         "assumptions": list(sheet.assumptions),
         "warnings": list(dict.fromkeys([*warnings, *doubts])),
     }
+
+
+def _figure(sheet: Flowsheet, outcome: Outcome, figure: ReportedFigure, days: float) -> Summary:
+    unit, (_, values) = sheet.variables[figure.of].unit, outcome.last(figure.of, days)
+    mean = outcome.mean(figure.of, days)
+    if figure.take == "total":
+        return {
+            "value": mean * days,
+            "unit": unit.removesuffix("/d") if unit.endswith("/d") else f"({unit}).d",
+        }
+    taken = {"mean": mean, "max": values.max(), "min": values.min(), "travel": np.abs(np.diff(values)).sum()}
+    return {"value": float(taken[figure.take]), "unit": unit}
 
 
 def _balance_warnings(balance: Mapping[str, float]) -> Iterator[str]:

@@ -26,10 +26,48 @@ class Quantity:
         return self.value if factor == 1 else self.value * factor
 
 
+def _is_zero(quantity: Quantity) -> bool:
+    return bool(quantity.value == 0 or getattr(quantity.value, "is_zero", False))
+
+
+def _parsed(formula: str) -> ast.expr:
+    code = " ".join(word for line in formula.splitlines() for word in line.partition("#")[0].split())
+    return ast.parse(code.replace("^", "**"), mode="eval").body
+
+
+def names_in(formula: str) -> list[str]:
+    """Of a sound formula, from left to right."""
+    nodes = [node for node in ast.walk(_parsed(formula)) if isinstance(node, ast.Name | ast.Attribute)]
+    return [ast.unparse(node) for node in sorted(nodes, key=lambda node: node.col_offset)]
+
+
+def degree_in(formula: str, name: str) -> int | None:
+    """1 if a sound formula is proportional to the name, 0 if it is free of it, and otherwise perhaps None."""
+
+    def visit(node: ast.AST) -> int | None:
+        if isinstance(node, ast.Name | ast.Attribute):
+            return int(ast.unparse(node) == name)
+        parts = [visit(part) for part in ast.iter_child_nodes(node) if isinstance(part, ast.expr)]
+        match getattr(node, "op", None), parts:
+            case ast.Mult(), [int() as left, int() as right]:
+                return left + right
+            case ast.Div(), [int() as left, int() as right]:
+                return left - right
+            case ast.Add() | ast.Sub() | ast.USub(), [first, *rest] if rest in ([], [first]):
+                return first
+        return 0 if set(parts) <= {0} else None
+
+    return visit(_parsed(formula))
+
+
 def evaluate(
-    formula: str, names: Mapping[str, Quantity], unit: str, number: Callable[[float], Any] = float
+    formula: str,
+    names: Mapping[str, Quantity],
+    unit: str,
+    number: Callable[[float], Any] = float,
+    greatest: Callable[[Any, Any], Any] = max,
 ) -> Any:
-    """The formula's value in `unit`. It may use names, numbers, + - * / and brackets."""
+    """The formula's value in `unit`. It may use names, numbers, + - * / ^, max(a, b) and brackets."""
     if len(formula) > LONGEST_FORMULA:
         raise InputError(f"the formula has more than {LONGEST_FORMULA} characters. Split the item.")
 
@@ -50,9 +88,26 @@ def evaluate(
                 return Quantity(left.value * right.value, left.measure * right.measure)
             case ast.BinOp(op=ast.Div()):
                 left, right = visit(node.left), visit(node.right)
-                if right.value == 0:
+                if _is_zero(right):
                     raise InputError(f"it divides by '{ast.unparse(node.right)}', which is 0.")
                 return Quantity(left.value / right.value, left.measure / right.measure)
+            case ast.BinOp(op=ast.Pow()):
+                base, power = (visit(side).to(Measure()) for side in (node.left, node.right))
+                if base is None or power is None:
+                    raise InputError(
+                        f"both sides of '{ast.unparse(node)}' must be pure numbers. Divide by a reference."
+                    )
+                return Quantity(base**power, Measure())
+            case ast.Call(func=ast.Name(id="max"), args=[first, second], keywords=[]):
+                left, right = visit(first), visit(second)
+                # Zero is zero in any unit.
+                measure = right.measure if _is_zero(left) else left.measure
+                sides = [side.value if _is_zero(side) else side.to(measure) for side in (left, right)]
+                if any(side is None for side in sides):
+                    raise InputError(
+                        f"the arguments of '{ast.unparse(node)}' have units that do not compare."
+                    )
+                return Quantity(greatest(*sides), measure)
             case ast.BinOp(op=ast.Add() | ast.Sub()):
                 left = visit(node.left)
                 term = visit(node.right).to(left.measure)
@@ -60,14 +115,15 @@ def evaluate(
                     raise InputError(f"the terms of '{ast.unparse(node)}' have units that cannot be added.")
                 total = left.value + term if isinstance(node.op, ast.Add) else left.value - term
                 return Quantity(total, left.measure)
-        raise InputError(f"'{ast.unparse(node)}' is not allowed. Use names, numbers, + - * / and brackets.")
+        raise InputError(
+            f"'{ast.unparse(node)}' is not allowed. Use names, numbers, + - * / ^, max(a, b) and brackets."
+        )
 
     try:
-        code = " ".join(word for line in formula.splitlines() for word in line.partition("#")[0].split())
-        result = visit(ast.parse(code, mode="eval").body).to(parse_measure(unit))
+        result = visit(_parsed(formula)).to(parse_measure(unit))
     except InputError:
         raise
-    except (SyntaxError, ValueError, RecursionError):
+    except (SyntaxError, ValueError, RecursionError, ArithmeticError, TypeError):
         raise InputError(f"'{formula}' is not a formula. Check its brackets and signs.") from None
     if result is None:
         raise InputError(f"'{formula}' does not come to {unit}. Check the units and currency of its entries.")

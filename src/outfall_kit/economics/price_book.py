@@ -6,7 +6,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, model_validator
 
-from outfall_kit.economics.formula import verify
+from outfall_kit.economics.formula import degree_in, names_in, verify
 from outfall_kit.errors import InputError
 from outfall_kit.interface import check_name
 from outfall_kit.measures import CURRENCY, parse_measure
@@ -14,6 +14,7 @@ from outfall_kit.measures import CURRENCY, parse_measure
 # Variables that every cost accumulator has.
 RESERVED = {"interest_rate", "lifetime", "evaluation_start", "window", "items", "time"}
 RESERVED |= {"investment", "operating", "running", "npv", "annual_worth", "annuity_factor"}
+RESERVED |= {"operating_fixed", "operating_variable", "hour_at_start", "extrapolate_inputs"}
 
 
 def _known_unit(text: str) -> str:
@@ -31,6 +32,10 @@ UnitText = Annotated[str, AfterValidator(_known_unit)]
 Name = Annotated[str, AfterValidator(check_name)]
 DottedName = Annotated[str, AfterValidator(lambda name: check_name(name, dots=True))]
 Amount = Annotated[float, Field(ge=0)]
+Currency = Annotated[str, AfterValidator(_currency)]
+Range = Annotated[list[Amount], Field(min_length=2, max_length=2)]
+Escalation = Annotated[float, Field(gt=-1, le=1)]
+Hour = Annotated[int, Field(ge=0, le=24)]
 
 
 class Table(BaseModel):
@@ -59,8 +64,46 @@ class Figure(Entry):
     value: Amount
 
 
+class Period(Table):
+    """From one whole hour of the day to another, over midnight if that is earlier."""
+
+    start: Hour
+    end: Hour
+    factor: Amount
+
+    @property
+    def hours(self) -> list[int]:
+        return [hour % 24 for hour in range(self.start, self.end + 24 * (self.end <= self.start))]
+
+
 class Price(Figure):
+    """With no `year`, it is of the book's. `range` is what is usual."""
+
     unit: UnitText
+    year: int | None = None
+    currency: Currency | None = None
+    range: Range | None = None
+    tariff: list[Period] = []
+
+    @property
+    def currencies(self) -> list[str]:
+        return [base for base, _ in parse_measure(self.unit).exponents if CURRENCY.fullmatch(base)]
+
+    @property
+    def is_money(self) -> bool:
+        return bool(self.currencies)
+
+    @property
+    def hourly_factors(self) -> list[float]:
+        factors = {hour: period.factor for period in self.tariff for hour in period.hours}
+        return [factors.get(hour, 1.0) for hour in range(24)]
+
+    @model_validator(mode="after")
+    def _has_one_factor_an_hour(self) -> Self:
+        hours = [hour for period in self.tariff for hour in period.hours]
+        if len(hours) != len(set(hours)):
+            raise InputError("its tariff's periods overlap. Give each hour to one.")
+        return self
 
 
 class Measured(Table):
@@ -78,7 +121,12 @@ class Investment(Entry):
     size: str
     a: Amount
     b: Annotated[float, Field(gt=0)]
-    range: Annotated[list[Amount], Field(min_length=2, max_length=2)] | None = None
+    range: Range | None = None
+    year: int | None = None
+    currency: Currency | None = None
+    # In years; 0 for the plant's own.
+    life: Amount = 0
+    escalation: Escalation = 0
 
 
 class Operating(Entry):
@@ -86,15 +134,21 @@ class Operating(Entry):
 
     rate: str
     stock: str = ""
+    # By default, variable if the rate names a signal.
+    kind: Literal["fixed", "variable"] | None = None
+    escalation: Escalation = 0
 
 
 class PriceBook(Table):
     format: Literal[1]
     description: str = ""
-    currency: Annotated[str, AfterValidator(_currency)]
+    currency: Currency
     year: int
     interest_rate: Figure
     lifetime: Figure
+    investment_error: Figure | None = None
+    # A cost index, by year.
+    index: dict[str, Annotated[float, Field(gt=0)]] = {}
     prices: dict[Name, Price] = {}
     sizes: dict[Name, Measured] = {}
     signals: dict[DottedName, Measured] = {}
@@ -103,7 +157,7 @@ class PriceBook(Table):
 
     @model_validator(mode="after")
     def _is_consistent(self) -> Self:
-        faults = self._name_faults()
+        faults = self._name_faults() + self._money_faults()
         if self.interest_rate.value > 1:
             faults.append("interest_rate: write a fraction per year, such as 0.05 for 5 %.")
         if self.lifetime.value <= 0:
@@ -113,7 +167,7 @@ class PriceBook(Table):
                 faults.append(f"investment.{name}: its size '{function.size}' is not under [sizes].")
             if function.range and function.range[0] >= function.range[1]:
                 faults.append(f"investment.{name}: write its range as [smallest, largest].")
-        units = {name: entry.unit for name, entry in (self.prices | self.sizes | self.signals).items()}
+        units = {name: entry.unit for name, entry in self.entries.items()}
         for name, item in self.operating.items():
             try:
                 verify(item.rate, units, f"{self.currency}/d")
@@ -124,6 +178,46 @@ class PriceBook(Table):
         if faults:
             raise InputError("\n".join(faults))
         return self
+
+    @property
+    def entries(self) -> dict[str, Price | Measured]:
+        """All that a formula may name."""
+        return {**self.prices, **self.sizes, **self.signals}
+
+    def kind_of(self, item: str) -> str:
+        if item in self.investment:
+            return "investment"
+        entry = self.operating[item]
+        return entry.kind or ("variable" if self.signals.keys() & names_in(entry.rate) else "fixed")
+
+    def items_proportional_to(self, price: str) -> list[str]:
+        """None at all, if the price enters some item in another way."""
+        degrees = {
+            name: {degree_in(formula, price) for formula in (item.rate, item.stock) if formula}
+            for name, item in self.operating.items()
+        }
+        plain = all(found in ({0}, {1}) for found in degrees.values())
+        return [name for name, found in degrees.items() if plain and found == {1}]
+
+    def _money_faults(self) -> list[str]:
+        sums = {f"prices.{name}": (p.currencies, p.year) for name, p in self.prices.items() if p.is_money}
+        sums |= {
+            f"investment.{name}": ([f.currency or self.currency], f.year)
+            for name, f in self.investment.items()
+        }
+        faults = []
+        for name, (currencies, year) in sums.items():
+            if currencies != [self.currency]:
+                faults.append(
+                    f"{name}: its currency is {', '.join(currencies)}, but the book's is {self.currency}. "
+                    "Give it in the book's."
+                )
+            elif year not in (None, self.year) and not {str(year), str(self.year)} <= self.index.keys():
+                faults.append(
+                    f"{name}: it is in money of {year}, but the book is of {self.year}. "
+                    "Give a cost index for both years under [index]."
+                )
+        return faults
 
     def _name_faults(self) -> list[str]:
         taken = dict.fromkeys(RESERVED, "every accumulator")
@@ -142,11 +236,17 @@ class PriceBook(Table):
         numbers = {"interest_rate": self.interest_rate.value, "lifetime": self.lifetime.value}
         numbers |= {name: price.value for name, price in self.prices.items()}
         for name, function in self.investment.items():
-            numbers |= {f"items.{name}.a": function.a, f"items.{name}.b": function.b}
+            numbers |= {
+                f"items.{name}.a": function.a,
+                f"items.{name}.b": function.b,
+                f"items.{name}.life": function.life,
+            }
+        items: dict[str, Investment | Operating] = {**self.investment, **self.operating}
+        numbers |= {f"items.{name}.escalation": item.escalation for name, item in items.items()}
         return numbers
 
     def without_numbers(self) -> PriceBook:
-        """The same book with 1 for each of its `numbers`, so that new prices need no new FMU."""
+        """The same book with a stand-in for each of its `numbers`, so that new prices need no new FMU."""
         one = {"value": 1.0, "source": "the price book", "assumption": "", "description": ""}
         return self.model_copy(
             update={
@@ -154,8 +254,12 @@ class PriceBook(Table):
                 "interest_rate": self.interest_rate.model_copy(update=one),
                 "lifetime": self.lifetime.model_copy(update=one),
                 "prices": {name: price.model_copy(update=one) for name, price in self.prices.items()},
+                "operating": {
+                    n: item.model_copy(update={"escalation": 0.0}) for n, item in self.operating.items()
+                },
                 "investment": {
-                    n: f.model_copy(update={"a": 1.0, "b": 1.0}) for n, f in self.investment.items()
+                    n: f.model_copy(update={"a": 1.0, "b": 1.0, "life": 0.0, "escalation": 0.0})
+                    for n, f in self.investment.items()
                 },
             }
         )

@@ -20,7 +20,6 @@ WINDOWS_IMPORTS = {
         *(
             "exp2",
             "cbrt",
-            "floor",
             "fabs",
             "calloc",
             "free",

@@ -11,7 +11,7 @@ from outfall_kit.errors import InputError
 from outfall_kit.language.functions import Expr
 
 # The C library's functions that equations may use. The Windows link imports exactly these.
-MATH_FUNCTIONS = ("exp", "expm1", "log", "log1p", "pow", "sqrt", "sin", "cos", "tanh")
+MATH_FUNCTIONS = ("exp", "expm1", "log", "log1p", "pow", "sqrt", "sin", "cos", "tanh", "floor")
 
 
 class _Printer:

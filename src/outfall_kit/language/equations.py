@@ -134,8 +134,19 @@ class Equations:
             for output in self.symbols("output")
         }
         tables = {name: list(table.columns) for name, table in self.tables.items()}
+        flowing = {TIME, *self.columns, *self.symbols("state", "integral")}
+        stepwise = [
+            output.name for output in self.symbols("output") if not self.dependencies(output) & flowing
+        ]
         return Interface(
-            self.name, self.description, self.variables, self.inlets, self.outlets, feedthrough, tables
+            self.name,
+            self.description,
+            self.variables,
+            self.inlets,
+            self.outlets,
+            feedthrough,
+            tables,
+            stepwise,
         )
 
     def _verify(self, names: set[str]) -> None:

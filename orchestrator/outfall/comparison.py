@@ -1,0 +1,129 @@
+"""Plants side by side: what each costs, and when one overtakes the first."""
+
+import json
+import math
+from collections.abc import Iterable
+from typing import Any
+
+from outfall.files import PathLike, make_folder, write_whole
+from outfall.fmus.fmu import Runtime
+from outfall.plant import Changes, Plant, load
+from outfall.results.result import Result
+from outfall.results.summary import FORMAT
+from outfall_kit.errors import InputError, SimulationError
+from outfall_kit.interface import identifier_from
+
+
+class Comparison:
+    """What `outfall.compare` returns. `results` has each plant's `Result`, by name."""
+
+    def __init__(self, summary: dict[str, Any], results: dict[str, Result]) -> None:
+        self.summary, self.results = summary, results
+
+    def save(self, folder: PathLike) -> None:
+        """Write `summary.json`, and each plant's own files into a numbered folder beside it."""
+        place = make_folder(folder)
+        for number, (name, result) in enumerate(self.results.items(), start=1):
+            result.save(place / f"{number}-{identifier_from(name)[-60:]}")
+        write_whole(place / "summary.json", (json.dumps(self.summary, indent=2) + "\n").encode())
+
+
+def compare(
+    plants: Iterable[PathLike],
+    influent: PathLike | None = None,
+    *,
+    warmup: PathLike | None = None,
+    step: str | None = None,
+    evaluate_last: str | None = None,
+    fused: bool = False,
+    jacobi: bool = False,
+    runtime: Runtime = "native",
+    set: Changes | None = None,
+    prices: PathLike | None = None,
+    progress: bool = False,
+) -> Comparison:
+    """Run each plant alike, and set the others against the first."""
+    names = [plants] if isinstance(plants, str) else list(plants)
+    loaded = {str(name): load(name, set=set, prices=prices) for name in names}
+    if len(loaded) != len(names) or not loaded:
+        raise InputError("Name one plant or more to compare, and each only once.")
+    money = {name: f"{p._flowsheet.book.currency} of {p._flowsheet.book.year}" for name, p in loaded.items()}
+    if len({*money.values()}) > 1:
+        listed = ", ".join(f"{name} in {kind}" for name, kind in money.items())
+        raise InputError(
+            f"The plants are priced in different money: {listed}. Give them one book with --prices."
+        )
+
+    results = {}
+    for name, plant in loaded.items():
+        try:
+            results[name] = plant.run(
+                influent,
+                warmup=warmup,
+                step=step,
+                evaluate_last=evaluate_last,
+                fused=fused,
+                jacobi=jacobi,
+                runtime=runtime,
+                progress=progress,
+            )
+        except SimulationError as error:
+            raise SimulationError(f"{name}: {error}") from None
+    reference, *others = results
+    pairs = {name: (loaded[name], results[name]) for name in results}
+    summary: dict[str, Any] = {
+        "format": FORMAT,
+        "reference": reference,
+        "plants": {name: result.summary for name, result in results.items()},
+        "differences": {name: _difference(pairs[reference], pairs[name]) for name in others},
+        "warnings": [
+            f"{name}: {text}" for name, result in results.items() for text in result.summary["warnings"]
+        ],
+    }
+    terms = {(r.summary["cost"]["interest_rate"], r.summary["cost"]["lifetime"]) for r in results.values()}
+    if len(terms) > 1:
+        summary["warnings"] = [
+            *summary["warnings"],
+            "The plants differ in interest or lifetime, so their NPVs do not compare.",
+        ]
+    return Comparison(summary, results)
+
+
+def _difference(first: tuple[Plant, Result], other: tuple[Plant, Result]) -> dict[str, Any]:
+    old, new = (result.summary["cost"] for _, result in (first, other))
+    change = {key: new[key] - old[key] for key in ("investment", "operating", "npv", "annual_worth")}
+    extra, saving, interest = change["investment"], -change["operating"], new["interest_rate"]
+    payback = extra / saving if extra > 0 and saving > 0 else None
+    discounted = payback
+    if payback and interest:
+        discounted = (
+            -math.log1p(-interest * payback) / math.log1p(interest) if interest * payback < 1 else None
+        )
+
+    before, after = _riding_on_prices(*first), _riding_on_prices(*other)
+    break_even = {}
+    for name in [name for name in after if name in before and before[name][0] == after[name][0]]:
+        # The difference in NPV is a straight line in this price.
+        value, swing = after[name][0], after[name][1] - before[name][1]
+        if (
+            value
+            and abs(swing) > 1e-9 * abs(new["npv"])
+            and (level := value * (1 - change["npv"] / swing)) > 0
+        ):
+            unit = other[0]._flowsheet.book.prices[name].unit
+            break_even[name] = {"value": level, "unit": unit, "cheaper": "above" if swing < 0 else "below"}
+    return change | {
+        "payback_years": payback,
+        "discounted_payback_years": discounted,
+        "break_even": break_even,
+    }
+
+
+def _riding_on_prices(plant: Plant, result: Result) -> dict[str, tuple[float, float]]:
+    """For each price that its items are proportional to: its value, and their NPV."""
+    book, items = plant._flowsheet.book, result.summary["cost"]["items"]
+    return {
+        name: (result._outcome.final[f"cost.{name}"], sum(items[item]["npv"] for item in riding))
+        for name, price in book.prices.items()
+        if price.is_money and (riding := book.items_proportional_to(name))
+    }
