@@ -47,7 +47,9 @@ def test_the_ranking_and_the_payback(dosing):
     assert blanket < load < flow < constant
     assert flow > 2 * blanket
     assert max(plants, key=lambda name: figure(plants[name], "dose_changes")) == "polymer-blanket"
-    assert figure(plants["polymer-flow"], "dose_changes") == pytest.approx(1.02, abs=0.01)
+    # The other implementation counts the first dose too: 0.02 m3/h by flow, none by load.
+    changes = [figure(plants[name], "dose_changes") for name in ("polymer-flow", "polymer-load")]
+    assert changes == pytest.approx([1.02 - 0.02, 0.52], abs=0.005)
     change = dosing.summary["differences"]["polymer-blanket"]
     assert (change["investment"], change["payback_years"]) == pytest.approx((17000, 1.07), abs=0.01)
     years = change["discounted_payback_years"]

@@ -1,4 +1,4 @@
-"""Tables 2 and 3 and the Appendix of Gillot et al. (1999), and what an appraisal adds, through running FMUs."""
+"""Tables 2 and 3 and the Appendix of Gillot et al. (1999), and what an appraisal adds."""
 
 import math
 
@@ -20,9 +20,12 @@ TARIFF = "[{ start = 7, end = 22, factor = 1.5 }, { start = 23, end = 2, factor 
 def accumulator(tmp_path_factory):
     folder = tmp_path_factory.mktemp("costs")
     text = f"""
-        [prices]
-        peak_price = {{ value = 0.1, unit = "EUR/kWh", tariff = {TARIFF}, range = [0.05, 0.3], assumption = "test" }}
-        levy_price = {{ value = 22.64, assumption = "test" }}
+        [prices.peak_price]
+        value = 0.1
+        unit = "EUR/kWh"
+        tariff = {TARIFF}
+        range = [0.05, 0.3]
+        assumption = "test"
         [operating]
         peak = {{ rate = "peak_price * pumping_power", assumption = "test" }}
     """

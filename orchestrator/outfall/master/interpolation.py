@@ -63,7 +63,7 @@ class Predictor:
 class Parabolas:
     """A unit's inputs over a step: `values` at its start, and `derivatives` there.
 
-    `straight` gives lines. What is `held` keeps its start value, so that a switch is not smeared.
+    `straight` gives lines. What is `held` keeps one sample, so that a switch is not smeared.
     """
 
     def __init__(
@@ -75,8 +75,10 @@ class Parabolas:
         *,
         straight: bool = False,
         held: Sequence[bool] = (),
+        held_at: int = START,
     ) -> None:
         self._history, self._columns, self._weights = history, np.array(columns, dtype=np.intp), weights
+        self._held_at = held_at
         self._straight, self._held = straight, np.flatnonzero(held)
         self._kinked = np.array(kinked) if any(kinked) else None
         self._samples = np.zeros((4, len(columns)))
@@ -94,7 +96,7 @@ class Parabolas:
             # A parabola across a kink is no better than a line, so the bend from before it is kept.
             np.copyto(self._bend, self._weights.earlier_bend.dot(self._samples), where=self._kinked)
         if len(self._held):
-            self.values[self._held] = self._samples[START, self._held]
+            self.values[self._held] = self._samples[self._held_at, self._held]
             self._rise_and_bend[:, self._held] = 0
         # A parabola between a >= 0 and b >= 0 cannot dip below 0 while its bend is at most a + b.
         np.minimum(self._bend, np.abs(self._ends, self._ends), out=self._bend)

@@ -106,6 +106,8 @@ class Stepper:
                 (unit, gather_starts if self._jacobi else gather_ends, [*set_held, step, *get])
             )
             return
+        # A unit that only samples does so as the step ends, and must see a switch made at that instant.
+        integrates = unit.fmu.foreign or unit.fmu.interface.of_kind("state", "integral")
         kinked = [name in self._kinked for name in inputs]
         path = Parabolas(
             self._history,
@@ -114,6 +116,7 @@ class Stepper:
             self._weights,
             straight=unit.fmu.slopes == "first",
             held=[name in self._stepwise for name in inputs],
+            held_at=START if integrates else END,
         )
         calls = [unit.setter(inputs, path.values), unit.slope_setter(inputs, path.derivatives)]
         self._stepping.append((unit, path, [*calls, step, *get]))
