@@ -23,10 +23,15 @@ def table(title: str, header: list[str], rows: Iterable[list[object]]) -> str:
 
 
 def differing(book: PriceBook, earlier: PriceBook | None, kind: str) -> list[tuple[str, Any]]:
-    # An inherited entry differs only in having its currency spelled out.
-    old = {key: entry.model_dump(exclude={"currency"}) for key, entry in getattr(earlier, kind, {}).items()}
+    # An inherited entry differs only in having its currency and year spelled out.
+    old = {
+        key: entry.model_dump(exclude={"currency", "year"})
+        for key, entry in getattr(earlier, kind, {}).items()
+    }
     return [
-        (k, e) for k, e in getattr(book, kind).items() if old.get(k) != e.model_dump(exclude={"currency"})
+        (k, e)
+        for k, e in getattr(book, kind).items()
+        if old.get(k) != e.model_dump(exclude={"currency", "year"})
     ]
 
 

@@ -67,6 +67,11 @@ def fmus_by_version(native_fmus, tmp_path_factory):
 
 
 @pytest.fixture(scope="session")
+def portable_fmus(tmp_path_factory):
+    return outfall.build(out=tmp_path_factory.mktemp("portable"), platforms="all")
+
+
+@pytest.fixture(scope="session")
 def python_fmus(tmp_path_factory):
     from support.tools import need_pythonfmu
 

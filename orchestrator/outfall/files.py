@@ -2,10 +2,11 @@
 
 import codecs
 import os
+import tempfile
 import uuid
 from pathlib import Path
 
-from outfall_kit.errors import InputError
+from outfall_kit.errors import InputError, OutfallError
 
 PathLike = str | os.PathLike[str]
 MEGABYTE = 1_000_000
@@ -64,6 +65,21 @@ def write_whole(path: Path, content: bytes) -> None:
         raise InputError(
             f"{path}: it cannot be written ({_reason(error)}). Close it if it is open, or write elsewhere."
         ) from None
+
+
+def is_plain(path: PathLike) -> bool:
+    """pythonfmu fails on accents and on '%' in a path, and the linker on '%'."""
+    return str(path).isascii() and "%" not in str(path)
+
+
+def plain_folder() -> str:
+    """A place for temporary files. On Windows, the usual one has the user's name in it."""
+    for folder in (tempfile.gettempdir(), os.environ.get("PUBLIC", ""), "/tmp"):
+        if is_plain(folder) and os.access(folder, os.W_OK):
+            return folder
+    raise OutfallError(
+        "A temporary folder with no accent and no '%' in its path is needed. Set TMPDIR to one."
+    )
 
 
 def _reason(error: Exception) -> str:

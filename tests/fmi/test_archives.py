@@ -52,8 +52,10 @@ def fmi_functions(version):
 def everywhere(request, tmp_path_factory):
     """The version, and each unit's folder: all units in FMI 2, and two in FMI 3."""
     folder, version = tmp_path_factory.mktemp("all"), request.param
-    units = UNITS if version == 2 else ["influent", "takacs_settler"]
-    built = outfall.build(units, out=folder, fmi=version, platforms="all")
+    if version == 2:
+        built = request.getfixturevalue("portable_fmus")
+    else:
+        built = outfall.build(["influent", "takacs_settler"], out=folder, fmi=3, platforms="all")
     return version, [Path(fmpy.extract(file, folder / name)) for name, file in built.items()]
 
 
@@ -182,7 +184,10 @@ def test_all_sources_link_into_one_program_that_survives_abuse(fmus_by_version, 
     prefixing += "#define fmi2FullName(name) PASTE(FMI2_FUNCTION_PREFIX, name)"
     (tmp_path / "fmi2Functions.h").write_text(re.sub(r"#define fmi2FullName.*", prefixing, header))
     sources, calls = [], []
-    for name, file in fmus_by_version[version].items():
+    # The units differ in what they generate, and the versions only in the shared runtime.
+    names = UNITS if version == 2 else ["influent", "tank", "dosing_law"]
+    for name in names:
+        file = fmus_by_version[version][name]
         folder = Path(fmpy.extract(file, tmp_path / name))
         source = tmp_path / f"{name}.c"
         included = folder / "sources" / f"{name}.c", Path(__file__).parent / "hosts" / "abuse.h"
@@ -196,7 +201,7 @@ def test_all_sources_link_into_one_program_that_survives_abuse(fmus_by_version, 
         "gcc", "-I", tmp_path, *flags, *sources, tmp_path / "main.c", "-o", tmp_path / "abuse", "-lm", "-ldl"
     )
     counts = [tuple(map(int, line.split())) for line in execute(tmp_path / "abuse").stdout.splitlines()]
-    assert len(counts) == len(UNITS)
+    assert len(counts) == len(names)
     assert all(steps > 20 and refusals > 200 for steps, refusals in counts)
 
 

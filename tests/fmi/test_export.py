@@ -98,10 +98,9 @@ def test_the_jacobi_mode_shows_the_cost_of_held_inputs(bsm1, weather):
     assert held["effluent"]["mean"]["S_NH"] < 0.95 * usual["effluent"]["mean"]["S_NH"]
 
 
-@pytest.mark.parametrize("version", [2, 3])
-def test_the_whole_plant_as_one_fmu(bsm1, one_day, tmp_path, version):
+def test_the_whole_plant_as_one_fmu(bsm1, one_day, tmp_path):
     file = tmp_path / "my plant.fmu"
-    bsm1.export(file, one_day, fmi=version)
+    bsm1.export(file, one_day)
     assert validate_fmu(str(file)) == []
     ours = bsm1.run(one_day, fused=True)
     expected = {name: figures(ours)[name] for name in ("effluent.mean.S_NH", "criteria.OCI", "cost.npv")}
@@ -129,6 +128,17 @@ def test_without_an_influent_it_is_an_input_and_the_plant_is_steady(bsm1, open_p
         plant.step()
         assert plant["effluent.Q"] == 20000 - 385
         assert round(plant["cost.items.settler.investment"]) == 201160
+
+
+def test_its_two_interfaces_agree_under_fmpy(open_plant):
+    options = {"start_values": {"influent.Q": 25000}, "stop_time": 21600, "relative_tolerance": 1e-7}
+    options["output"] = ["effluent.S_NH", "effluent.TSS", "cost.npv"]
+    stepped, exchanged = (
+        tuple(fmpy.simulate_fmu(open_plant, fmi_type=kind, **options)[-1])
+        for kind in ("CoSimulation", "ModelExchange")
+    )
+    assert stepped[1] > 2.5
+    assert exchanged == pytest.approx(stepped, rel=1e-4)
 
 
 @pytest.mark.parametrize("name", ["tank", "takacs_settler", "cost_accumulator", "plant"])

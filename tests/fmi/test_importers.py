@@ -104,33 +104,35 @@ def arm_host(tmp_path_factory):
     return ["qemu-aarch64", "-L", "/usr/aarch64-linux-gnu", host]
 
 
-@pytest.mark.parametrize("platform", [Platform("x86_64", "windows"), Platform("aarch64", "linux")], ids=str)
-def test_other_systems_give_the_linux_result(request, bsm1, native_fmus, tmp_path, platform):
-    windows = platform.system == "windows"
-    host = request.getfixturevalue("windows_host" if windows else "arm_host")
-    files = dict(native_fmus)
-    if windows:
-        # Every run needs a fused plant, and only that has stack frames of more than a page.
-        files["plant"] = tmp_path / "plant.fmu"
-        bsm1.export(files["plant"])
-    for name, file in files.items():
-        folder = Path(fmpy.extract(file, tmp_path / name / "é 100%"))
-        library = tmp_path / name / "binaries" / platform.name / (name + platform.suffix)
-        library.parent.mkdir(parents=True)
-        library.write_bytes(
-            compile_library(folder / "sources" / f"{name}.c", platform, cache_folder() / "compiler")
-        )
-        locations = [
-            (folder / "resources").as_uri().replace("file://", "file:///Z:" if windows else "file://")
-        ]
+@pytest.mark.parametrize("system", ["windows", "arm"])
+def test_other_systems_give_the_linux_result(request, portable_fmus, tmp_path, system):
+    host = request.getfixturevalue(f"{system}_host")
+    for name, file in portable_fmus.items():
+        folder = Path(fmpy.extract(file, tmp_path / name))
+        (library,) = folder.glob(f"binaries/{'win64' if system == 'windows' else 'aarch64-linux'}/*")
+        locations = [(folder / "resources").as_uri()]
         if (folder / "resources").exists():
-            shutil.copytree(folder / "resources", tmp_path / name / "resources")
-            locations.append("")
+            locations += ["", shutil.copytree(folder / "resources", folder / "é 100%").as_uri()]
         for location in locations:
-            (rates, values), expected = in_bare_host(host, file, folder, library, location)
-            assert rates == pytest.approx(expected[0], rel=0, abs=1e-12 * np.abs(expected[0]).max(initial=0))
-            # Ten times the solver's tolerance.
-            assert values == pytest.approx(expected[1], rel=1e-5, abs=1e-5)
+            location = location.replace("file://", "file:///Z:" if system == "windows" else "file://")
+            assert_as_on_linux(*in_bare_host(host, file, folder, library, location))
+
+
+def test_a_fused_plant_runs_under_wine(bsm1, windows_host, tmp_path):
+    """Every run needs one, and only it has stack frames of more than a page."""
+    bsm1.export(tmp_path / "plant.fmu")
+    folder = Path(fmpy.extract(tmp_path / "plant.fmu", tmp_path / "plant"))
+    library = compile_library(
+        folder / "sources/plant.c", Platform("x86_64", "windows"), cache_folder() / "compiler"
+    )
+    (folder / "plant.dll").write_bytes(library)
+    assert_as_on_linux(*in_bare_host(windows_host, tmp_path / "plant.fmu", folder, folder / "plant.dll"))
+
+
+def assert_as_on_linux(found, expected):
+    assert found[0] == pytest.approx(expected[0], rel=0, abs=1e-12 * np.abs(expected[0]).max(initial=0))
+    # Ten times the solver's tolerance.
+    assert found[1] == pytest.approx(expected[1], rel=1e-5, abs=1e-5)
 
 
 @pytest.mark.parametrize("name", UNITS)

@@ -47,7 +47,7 @@ def test_halving_the_step_shows_the_order(edited, tmp_path, scheme, order):
         series = plant.run(ramp, warmup=level, step=f"{step}s", **options).timeseries["tank5.S_NH"]
         return series.to_numpy()[:: 1800 // step][6:]
 
-    exact = ammonium(1800, fused=True)
+    exact = ammonium(900, fused=True)
     errors = [np.abs(ammonium(step) - exact).max() for step in (600, 300, 150)]
     assert np.log2(np.divide(errors[:-1], errors[1:])) == pytest.approx([order, order], abs=0.4)
 

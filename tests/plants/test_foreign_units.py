@@ -177,7 +177,8 @@ def test_a_unit_in_the_unit_language_is_fused_like_any_other(edited, one_day, tm
     plant = outfall.load(edited("bsm1", feed, unit))
     coupled = plant.run(one_day)
     assert figures(coupled) == pytest.approx(figures(plant.run(one_day, fused=True)), rel=1e-3)
-    assert coupled.timeseries["buffer.outlet.Q"].std() < 0.8 * coupled.timeseries["influent.Q"].std()
+    # A lag of 0.1 d passes 85 % of a daily wave and 62 % of a twice-daily one. The influent has both.
+    assert 0.62 < coupled.timeseries["buffer.outlet.Q"].std() / coupled.timeseries["influent.Q"].std() < 0.85
 
 
 @pytest.mark.parametrize(

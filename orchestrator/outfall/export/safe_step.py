@@ -1,5 +1,6 @@
 """The step at which another master gives our answer, found by running the plant as that master would."""
 
+import math
 from dataclasses import replace
 
 from outfall.durations import describe
@@ -30,7 +31,11 @@ def safe_step(sheet: Flowsheet, protocol: Protocol, *, progress: bool) -> tuple[
         # Below 0.01 g/m3, a concentration's last digits matter to no one.
         return max(abs(outcome.final[n] - exact.final[n]) / max(abs(exact.final[n]), 0.01) for n in names)
 
-    for step in [step for step in STEPS if step <= protocol.step] or [protocol.step]:
+    steps = [step for step in STEPS if step <= protocol.step] or [protocol.step]
+    hopeless_above = math.inf
+    for step in steps:
+        if step > hopeless_above and step != steps[-1]:
+            continue
         try:
             jacobi = replace(trial, step=step, scheme="jacobi", extrapolated=True)
             missed = error(simulate(sheet, jacobi, progress=progress))
@@ -39,6 +44,8 @@ def safe_step(sheet: Flowsheet, protocol: Protocol, *, progress: bool) -> tuple[
             continue
         if missed <= TOLERANCE:
             return step, []
+        # The error falls with the square of the step, at best.
+        hopeless_above = step * math.sqrt(2 * TOLERANCE / missed)
         verdict = f"it is off by {100 * missed:.2g} %."
     return step, [
         f"Under another master, even at a step of {describe(step)}, {verdict} Export one .fmu instead."

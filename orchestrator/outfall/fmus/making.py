@@ -1,12 +1,18 @@
 """The files of FMUs, from their equations. Each compiled library is kept by the digest of its source."""
 
+import atexit
 import hashlib
 import os
+import shutil
+import tempfile
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from functools import cache as remembered
+from pathlib import Path
 from typing import Literal
 
+from outfall.files import plain_folder
 from outfall.fmus import cache
 from outfall.fmus.fmu import Runtime
 from outfall.fmus.store import check_runtime
@@ -56,13 +62,15 @@ def make_archives(units: Sequence[Equations], build: Build, *, progress: bool) -
 
 def make_files(units: Sequence[tuple[Equations, Build]], advance: Advance) -> Iterator[Files]:
     """Each unit's FMU. The compiler works while the next is generated; `advance` counts both stages."""
+    folder = _compiler_folder(cache.cache_folder())
     pool = ThreadPoolExecutor(os.cpu_count())
     try:
         jobs = []
         for equations, build in units:
             files = native_sources(equations, build.fmi) if build.targets else python_files(equations)
             compiling = {
-                target: pool.submit(_library, equations.name, files, target) for target in build.targets
+                target: pool.submit(_library, equations.name, files, target, folder)
+                for target in build.targets
             }
             jobs.append((equations.name, build.fmi, files, compiling))
             advance(len(jobs))
@@ -73,10 +81,20 @@ def make_files(units: Sequence[tuple[Equations, Build]], advance: Advance) -> It
         pool.shutdown(cancel_futures=True)
 
 
-def _library(name: str, files: Files, platform: Platform) -> bytes:
+@remembered
+def _compiler_folder(cache_folder: Path) -> Path:
+    if "%" not in str(cache_folder):
+        return cache_folder / "compiler"
+    # The linker cannot write there, so its own cache lasts only as long as this process.
+    folder = tempfile.mkdtemp(prefix="outfall-", dir=plain_folder())
+    atexit.register(shutil.rmtree, folder, ignore_errors=True)
+    return Path(folder)
+
+
+def _library(name: str, files: Files, platform: Platform, compiler_folder: Path) -> bytes:
     sources = b"".join(content for path, content in files.items() if path.startswith("sources/"))
     key = f"{name}-{platform.name}-{hashlib.sha256(toolchain_identity() + sources).hexdigest()[:16]}"
     entry = cache.find(key) or cache.store(
-        key, {"library": native_library(name, files, platform, cache.cache_folder() / "compiler")}
+        key, {"library": native_library(name, files, platform, compiler_folder)}
     )
     return (entry / "library").read_bytes()

@@ -4,6 +4,7 @@ import tempfile
 from pathlib import Path
 from xml.etree.ElementTree import Element, SubElement
 
+from outfall_kit.errors import OutfallError
 from outfall_kit.export.archive import Files, content_guid, table_files
 from outfall_kit.export.c_source import c_source
 from outfall_kit.export.compiler import RUNTIME, compile_library
@@ -30,13 +31,21 @@ def native_sources(equations: Equations, fmi: int) -> Files:
     return files | table_files(equations)
 
 
-def native_library(name: str, files: Files, platform: Platform, compiler_cache: Path) -> bytes:
+def native_library(name: str, files: Files, platform: Platform, compiler_folder: Path) -> bytes:
     """The library of `native_sources`. It needs no SymPy, so several may be compiled at once."""
-    with tempfile.TemporaryDirectory(prefix="outfall-", ignore_cleanup_errors=True) as scratch:
+    try:
+        compiler_folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise OutfallError(
+            f"{compiler_folder} cannot be made ({error.strerror}). Set OUTFALL_CACHE to another folder."
+        ) from None
+    with tempfile.TemporaryDirectory(
+        prefix="build-", dir=compiler_folder, ignore_cleanup_errors=True
+    ) as scratch:
         for path, content in files.items():
             if path.startswith("sources/"):
                 Path(scratch, Path(path).name).write_bytes(content)
-        return compile_library(Path(scratch, f"{name}.c"), platform, compiler_cache)
+        return compile_library(Path(scratch, f"{name}.c"), platform, compiler_folder)
 
 
 def _build_description(name: str) -> bytes:
