@@ -79,7 +79,8 @@ def test_the_system_package_in_two_other_masters(bsm1, weather, tmp_path):
             {"tank5.aeration_power": 8 / 1800 * 1333 * 150 / 24}
         )
 
-    # With no extrapolation, they do just what the Jacobi mode does.
+    # With no extrapolation, libcosim does just what the Jacobi mode does. Ecos reads its outputs again
+    # after setting inputs, so what passes straight through a unit shows there a step earlier.
     holding = (rb'(name="extrapolate_inputs">\s*<ssv:Real value=)"1.0"', rb'\1"0"')
     held = edited_package(package, tmp_path / "held.ssp", holding)
     protocol = replace(plant._protocol(weather["dry"], None, None, None), scheme="jacobi")
@@ -88,7 +89,7 @@ def test_the_system_package_in_two_other_masters(bsm1, weather, tmp_path):
         for taken in range(1000):
             start.stepper.step(taken * step, step)
         jacobi = {name: start.stepper.read_all()[name] for name in names}
-    assert in_master("ecos", held, 1000 * step, names) == pytest.approx(jacobi, rel=1e-9)
+    assert in_master("libcosim", held, 1000 * step, names) == pytest.approx(jacobi, rel=1e-9)
 
 
 def test_the_jacobi_mode_shows_the_cost_of_held_inputs(bsm1, weather):
