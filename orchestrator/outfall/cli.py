@@ -90,7 +90,7 @@ def compare(
     as_json: Json = False,
 ) -> None:
     """Run plants alike, and print one table with differences, payback and break-even prices."""
-    from outfall.results.display import show_comparison
+    from outfall.terminal.comparison import show_comparison
 
     comparison = outfall.compare(
         plants,
@@ -177,7 +177,7 @@ def check(
     as_json: Json = False,
 ) -> None:
     """Say whether an FMU can join a plant, or a plant can run, and what is wrong if not."""
-    from outfall.results.display import show_check
+    from outfall.terminal.listings import show_check
 
     report = outfall.check(target, set=_values(changes))
     _report(report, as_json, lambda: show_check(report))
@@ -188,7 +188,7 @@ def check(
 @app.command("list")
 def list_built_ins(as_json: Json = False) -> None:
     """List the built-in units, plants and price books."""
-    from outfall.results.display import show_catalogue
+    from outfall.terminal.listings import show_catalogue
 
     catalogue = outfall.catalogue()
     _report(catalogue, as_json, lambda: show_catalogue(catalogue))
@@ -226,7 +226,7 @@ def _load(plant: str, changes: list[str] | None, prices: str | None, out: Path |
 
 
 def _deliver(result: "outfall.Result", out: Path | None, as_json: bool) -> None:
-    from outfall.results.display import show_summary
+    from outfall.terminal.summary import show_summary
 
     _report(result.summary, as_json, lambda: show_summary(result.summary))
     if out:

@@ -65,14 +65,12 @@ def test_a_sampled_dose_is_not_smeared(dosing):
     assert series["cost.running"].iloc[-1] == pytest.approx(4 * held, rel=1e-9)
 
 
-def test_the_coupled_dosing_converges_on_the_fused():
-    """The feed's flow is a wave with jumps, and each jump is spread over one step."""
-    plant = outfall.load("polymer-blanket")
-    exact = figure(plant.run(fused=True).summary, "polymer")
-    long, short = (
-        abs(figure(plant.run(step=step).summary, "polymer") / exact - 1) for step in ("6min", "1min")
-    )
-    assert short < min(1e-3, long / 4)
+@pytest.mark.parametrize("name", ["polymer-constant", "polymer-flow", "polymer-load"])
+def test_the_coupled_dosing_agrees_with_the_fused(dosing, name):
+    """The blanket law hunts and so amplifies even the solver's error. No run of it is a reference."""
+    fused = outfall.load(name).run(fused=True).summary
+    for key in ("polymer", "peak_blanket"):
+        assert figure(dosing.summary["plants"][name], key) == pytest.approx(figure(fused, key), rel=1e-3)
 
 
 def test_compare_on_the_command_line(dosing, tmp_path):

@@ -1,1 +1,1 @@
-"""What a run gives back: summary, time series, files and text."""
+"""What a run gives back: summary, costs, time series and files."""

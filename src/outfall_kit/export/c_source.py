@@ -121,13 +121,11 @@ class _Writer:
     def _tick(self) -> str:
         first = len(self.equations.symbols("state", "integral", "input", "parameter"))
         updates = {
-            f"if (due[{k}]) out[{self.slots[symbol] - first}]": value
+            f"if (clock == {k}) out[{self.slots[symbol] - first}]": value
             for k, clock in enumerate(self.equations.clocks)
             for symbol, value in clock.update.items()
         }
-        return self._function(
-            "tick(const double *v, const int *due, double *out)", self.program.steps, updates
-        )
+        return self._function("tick(const double *v, int clock, double *out)", self.program.steps, updates)
 
     def _tangent(self) -> str:
         known = self.equations.symbols("state", "integral", "input")

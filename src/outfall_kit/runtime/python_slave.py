@@ -192,9 +192,13 @@ class UnitSlave(Fmi2Slave):
         return max(min(times, default=math.inf), self.v[self.time])
 
     def _tick_due_clocks(self) -> None:
-        for k, (first, period, *updates) in enumerate(self.clocks(self.v)):
+        for k, (first, period, *_) in enumerate(self.clocks(self.v)):
+            ticks = self.ticks.get(k, 0)
             while self._next_tick(k, first, period) <= self.v[self.time] + INSTANT:
                 self.ticks[k] = self.ticks.get(k, 0) + 1
+            if self.ticks.get(k, 0) > ticks:
+                # Taken anew, so that each clock sees what those before it did.
+                updates = self.clocks(self.v)[k][2:]
                 for place, value in zip(updates[::2], updates[1::2], strict=True):
                     self.v[int(place)] = value
 

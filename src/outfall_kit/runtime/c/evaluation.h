@@ -32,21 +32,19 @@ static double next_tick(const Instance *m, int k) {
     return ticks > 0 && !(period > INSTANT) ? DBL_MAX : first + ticks * period;
 }
 
+/* Clocks that are due together tick in turn, as the units of a coupled plant would. */
 static void tick_due_clocks(Instance *m) {
     State *s = &m->s;
-    int due[N_CLOCKS + 1], any = 0;
     double now = s->v[TIME] + INSTANT;
     model_clock_times(s->v, m->clock_times);
     for (int k = 0; k < N_CLOCKS; k++) {
-        due[k] = next_tick(m, k) <= now;
-        any |= due[k];
+        if (!(next_tick(m, k) <= now)) continue;
         while (next_tick(m, k) <= now) s->ticks[k]++;
+        memcpy(m->sampled, s->v + FIRST_SAMPLED, N_SAMPLED * sizeof(double));
+        model_tick(s->v, k, m->sampled);
+        memcpy(s->v + FIRST_SAMPLED, m->sampled, N_SAMPLED * sizeof(double));
+        s->outputs_stale = 1;
     }
-    if (!any) return;
-    memcpy(m->sampled, s->v + FIRST_SAMPLED, N_SAMPLED * sizeof(double));
-    model_tick(s->v, due, m->sampled);
-    memcpy(s->v + FIRST_SAMPLED, m->sampled, N_SAMPLED * sizeof(double));
-    s->outputs_stale = 1;
 }
 
 /* The next tick or table row, in days. */

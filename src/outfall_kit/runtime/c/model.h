@@ -6,7 +6,7 @@
    model_jacobian     the nonzero d(rate)/d(state), at their places in the LU pattern
    model_checks       1 or 0 for each check (1 is failed), then the values that the messages quote
    model_clock_times  each clock's first tick and period, in days
-   model_tick         the new sampled states, for the clocks that are due
+   model_tick         the new sampled states, after one clock's tick
    model_tangent      the change of outputs, then of rates, along a seed of states and inputs
 
    All of it is static, so that several units can be linked into one program. */
