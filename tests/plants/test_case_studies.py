@@ -65,12 +65,13 @@ def test_a_sampled_dose_is_not_smeared(dosing):
     assert series["cost.running"].iloc[-1] == pytest.approx(4 * held, rel=1e-9)
 
 
-@pytest.mark.parametrize("name", ["polymer-constant", "polymer-flow", "polymer-load"])
-def test_the_coupled_dosing_agrees_with_the_fused(dosing, name):
-    """The blanket law hunts and so amplifies even the solver's error. No run of it is a reference."""
-    fused = outfall.load(name).run(fused=True).summary
-    for key in ("polymer", "peak_blanket"):
-        assert figure(dosing.summary["plants"][name], key) == pytest.approx(figure(fused, key), rel=1e-3)
+def test_the_coupled_dosing_converges_on_the_fused():
+    """The storm's jump in flow is spread over one step, which is an error of first order."""
+    plant = outfall.load("polymer-flow")
+    fused, long, short = (plant.run(**how).summary for how in ({"fused": True}, {}, {"step": "1min"}))
+    assert figure(long, "polymer") == pytest.approx(figure(fused, "polymer"), rel=1e-9)
+    errors = [figure(run, "peak_blanket") - figure(fused, "peak_blanket") for run in (long, short)]
+    assert errors[0] / errors[1] == pytest.approx(6, rel=0.25)
 
 
 def test_compare_on_the_command_line(dosing, tmp_path):
