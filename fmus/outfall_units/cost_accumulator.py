@@ -12,6 +12,7 @@ from sympy import Float, floor
 from outfall_kit.economics.formula import Quantity, evaluate
 from outfall_kit.economics.present_value import annuity_factor, ownership_factor
 from outfall_kit.economics.price_book import Investment, Measured, Operating, Price, PriceBook
+from outfall_kit.errors import InputError
 from outfall_kit.language import Expr, Unit, Window, maximum, where
 from outfall_kit.measures import DAYS_PER_YEAR, parse_measure
 from outfall_units.reporting import HOURS_PER_DAY
@@ -39,7 +40,10 @@ def cost_accumulator(book: PriceBook) -> Unit:
             unit, name, price * ownership_factor(i, n, L, _escalation(unit, name, function)), money
         )
     for name, item in book.operating.items():
-        running, per_year = _operating(unit, window, name, item, entries, money)
+        try:
+            running, per_year = _operating(unit, window, name, item, entries, money)
+        except InputError as error:
+            raise InputError(f"The price book's operating.{name}: {error}") from None
         spent += running
         OC[book.kind_of(name)] += per_year
         NPV += _present(unit, name, per_year * annuity_factor(i, n, _escalation(unit, name, item)), money)

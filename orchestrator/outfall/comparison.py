@@ -86,6 +86,14 @@ def compare(
             *summary["warnings"],
             "The plants differ in interest or lifetime, so their NPVs do not compare.",
         ]
+    finals = (item for result in results.values() for item in result._outcome.final.items())
+    if any(
+        value and name.startswith("cost.items.") and name.endswith((".life", ".escalation"))
+        for name, value in finals
+    ):
+        summary["warnings"].append(
+            "Payback leaves out replacements and escalation, which are in use. Go by the NPV."
+        )
     return Comparison(summary, results)
 
 

@@ -75,7 +75,7 @@ class Document:
         try:
             return extend(base, self.content, self.base.path.parent)
         except InputError as error:
-            raise InputError(f"{self.place('remove')}: {error}") from None
+            raise InputError(f"{self.place(str(error).partition(':')[0])}: {error}") from None
 
     def place(self, *keys: str) -> str:
         """The file and line of the key, or else of the nearest table that holds it."""

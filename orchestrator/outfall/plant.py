@@ -44,8 +44,10 @@ class Plant:
     def __init__(self, document: Document, changes: Changes, book: tuple[PriceBook, str] | None) -> None:
         self._document, self._changes, self._book = document, dict(changes), book
         self._file = document.parse(PlantFile, extend_plant)
-        in_use = book or load_prices(self._file.run.prices, document.path.parent)
-        self._flowsheet = assemble(document, self._file, changes, *in_use, own_book=book is None)
+        own = load_prices(self._file.run.prices, document.path.parent)
+        self._flowsheet = assemble(
+            document, self._file, changes, *(book or own), replaced=own[0] if book else None
+        )
 
     def __repr__(self) -> str:
         return f"<Plant {self._document.label}>"
@@ -59,6 +61,11 @@ class Plant:
     ) -> Result:
         """The stable steady state under the flow-weighted mean of the influent."""
         sheet, protocol = self._sheet(prices), self._protocol(influent, None, None, None, lasting=False)
+        if not sheet.only("influent"):
+            raise InputError(
+                f"{self._document.label} has no influent to hold constant, so no steady state. Run it "
+                "instead."
+            )
         outcome = solve_steady(sheet, protocol, progress=progress)
         return Result(steady_summary(self._document.label, sheet, protocol.influent, outcome), outcome)
 

@@ -125,6 +125,8 @@ class Interface:
     tables: dict[str, list[str]]
     # The outputs that change only at a tick, or when an input does.
     stepwise: list[str] = field(default_factory=list)
+    # The parameters that are a clock's period, each with its factor to days.
+    periods: dict[str, float] = field(default_factory=dict)
 
     @cached_property
     def references(self) -> dict[str, int]:

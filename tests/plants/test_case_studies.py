@@ -74,6 +74,18 @@ def test_the_coupled_dosing_converges_on_the_fused():
     assert errors[0] / errors[1] == pytest.approx(6, rel=0.25)
 
 
+def test_what_would_mislead_is_warned_of_or_refused():
+    late = outfall.load("polymer-blanket").run(step="5min").summary["warnings"]
+    assert "law samples every 6min, which a step of 5min does not divide" in late[0]
+    wearing = outfall.compare(
+        ["polymer-constant", "polymer-blanket"], set={"cost.items.controller.life": 1}
+    ).summary
+    assert wearing["differences"]["polymer-blanket"]["npv"] > 0
+    assert "Go by the NPV" in wearing["warnings"][0]
+    with pytest.raises(outfall.InputError, match="no steady state"):
+        outfall.load("polymer-constant").steady()
+
+
 def test_compare_on_the_command_line(dosing, tmp_path):
     printed = outfall_command("compare", *DOSING, "--out", tmp_path).stdout
     assert "Payback, years" in printed

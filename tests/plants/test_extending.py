@@ -5,6 +5,7 @@ import pytest
 
 import outfall
 from outfall import InputError
+from outfall.plants.prices import load_prices
 from support.books import write_book
 from support.influents import write_synthetic
 from support.summaries import figures
@@ -77,7 +78,21 @@ def test_an_index_brings_a_book_to_another_year(bsm1, tmp_path):
         ('currency = "USD"', "prices.sludge_price: its currency is EUR"),
         ("prices.sludge_price.value = 300", "line 3: prices.sludge_price: say where it comes from"),
         ('remove = ["operating.levi"]', "Did you mean 'operating.levy'"),
-        ("investment.sceen.life = 10", "investment.sceen"),
+        (
+            "investment.sceen.life = 10",
+            "line 3: investment.sceen: the book that this extends has no such entry",
+        ),
+        ('prices.sludge_price.unit = "EUR/kg"', "prices.sludge_price: a new unit needs a new value"),
+        ('prices.sludge_price.currency = "USD"', "prices.sludge_price: its currency is USD"),
+        ("prices.sludge_price.range = [9, 1]", "[lowest, highest]"),
+        (
+            'operating.odd = { rate = "levy_price * (-8)^0.5", source = "x" }',
+            "operating.odd: '(-8) ** 0.5' raises",
+        ),
+        (
+            'operating.odd = { rate = "levy_price / (flow_weight - flow_weight)", source = "x" }',
+            "operating.odd",
+        ),
     ],
 )
 def test_a_faulty_extension_of_a_book_names_the_entry(tmp_path, text, words):
@@ -104,3 +119,24 @@ def test_costs_by_unit_and_kind_add_up_and_equal_the_recorded_series(bsm1, one_d
     power = series.filter(regex=r"(_|\.)power$").sum(axis=1)
     ours = sum(cost["items"][name]["running"] for name in ("sludge", "aeration", "pumping", "mixing"))
     assert ours == pytest.approx(0.205 * sludge + 0.07 * 24 * np.trapezoid(power, series.index), rel=1e-5)
+
+
+def test_indexes_on_different_scales_are_linked(tmp_path):
+    write_book(tmp_path / "a.toml", "year = 2020\nindex = { 1998 = 100, 2020 = 160 }", "polymer-dosing")
+    book, _ = load_prices(
+        write_book(tmp_path / "b.toml", "year = 2026\nindex = { 2020 = 100, 2026 = 125 }", "a.toml")
+    )
+    assert book.investment["controller"].a == pytest.approx(17000 * 1.6 * 1.25)
+
+
+def test_a_plants_own_price_keeps_its_meaning_under_another_book(tmp_path):
+    plant = write_plant(tmp_path / "own.toml", "cost.polymer_price = 5", "polymer-constant")
+    by_tonne = 'prices.polymer_price = { value = 6000, unit = "EUR/t", assumption = "test" }'
+    sheet = outfall.load(plant, prices=write_book(tmp_path / "t.toml", by_tonne, "polymer-dosing"))._flowsheet
+    assert sheet.values["cost.polymer_price"] == 5000
+    assert "own cost.polymer_price was used" in sheet.warnings[0]
+    later = write_book(
+        tmp_path / "later.toml", "year = 2026\nindex = { 1998 = 1, 2026 = 2 }", "polymer-dosing"
+    )
+    with pytest.raises(InputError, match=r"cost\.polymer_price is in EUR/kg of 1998"):
+        outfall.load(plant, prices=later)

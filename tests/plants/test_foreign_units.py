@@ -194,3 +194,13 @@ def test_a_mistake_in_a_users_file_is_placed(edited, tmp_path, kind, code, words
     (tmp_path / "mine.py").write_text(code)
     with pytest.raises(InputError, match=words):
         outfall.load(edited("bsm1", (TANK3, f'type = "{kind}"\nfile = "mine.py"\n')))
+
+
+@pytest.mark.parametrize(
+    ("ending", "words"), [("return 1 / 0", "ZeroDivisionError in line 22"), ("pass", "must return True")]
+)
+def test_a_python_units_failed_step_is_placed(tmp_path, ending, words):
+    need_pythonfmu()
+    script = shutil.copytree(EXAMPLES, tmp_path / "examples") / "oxygen_control.py"
+    script.write_text(script.read_text().replace("return True", ending))
+    assert words in outfall_command("run", script.with_name("own_units.toml"), status=1).stderr

@@ -9,7 +9,7 @@ import numpy as np
 from outfall.durations import describe
 from outfall.fmus.fmu import Runtime
 from outfall.fmus.recipes import Recipe
-from outfall.fmus.store import fmus_of
+from outfall.fmus.store import fmus_of, interface_of
 from outfall.influents.series import Influent
 from outfall.master.calls import Array
 from outfall.master.instance import UnitFailure, running
@@ -113,7 +113,7 @@ def solve_steady(sheet: Flowsheet, protocol: Protocol, *, progress: bool) -> Out
 
 
 def simulate(sheet: Flowsheet, protocol: Protocol, *, progress: bool) -> Outcome:
-    warnings = list(protocol.warnings())
+    warnings = [*protocol.warnings(), *_sampling_warnings(sheet, protocol)]
     with started(sheet, protocol, progress=progress) as start:
         days, series = _step_through(start.stepper, sheet.recorded, protocol, progress)
         final = start.values | start.stepper.read_all()
@@ -133,6 +133,24 @@ def simulate(sheet: Flowsheet, protocol: Protocol, *, progress: bool) -> Outcome
                 f"a time. Check the result at a step of {describe(LONGEST_QUIET_HOLD)} or less."
             )
     return Outcome(final, sheet.recorded, days, series, warnings)
+
+
+def _sampling_warnings(sheet: Flowsheet, protocol: Protocol) -> Iterator[str]:
+    """Other units and the time series see a sampled output at the communication points only."""
+    values = sheet.with_links(sheet.values)
+    for unit, recipe in sheet.units.items():
+        for name, factor in interface_of(recipe).periods.items():
+            period = round(factor * values.get(f"{unit}.{name}", 0) * SECONDS_PER_DAY, 6)
+            if round(period / protocol.step, 6) % 1:
+                harm = (
+                    "the time series and its figures miss samples"
+                    if protocol.fused
+                    else "its samples act late"
+                )
+                yield (
+                    f"{unit} samples every {describe(period)}, which a step of {describe(protocol.step)} "
+                    f"does not divide, so {harm}. Use a step that does."
+                )
 
 
 def _step_through(

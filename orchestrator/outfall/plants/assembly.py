@@ -17,6 +17,7 @@ from outfall.plants.units import balance_warnings, read_units
 from outfall_kit.economics.price_book import PriceBook
 from outfall_kit.errors import suggest
 from outfall_kit.interface import Interface, Variable
+from outfall_kit.measures import parse_measure
 from outfall_units import LIBRARY
 
 
@@ -27,9 +28,9 @@ def assemble(
     book: PriceBook,
     book_name: str,
     *,
-    own_book: bool,
+    replaced: PriceBook | None,
 ) -> Flowsheet:
-    """`own_book` says whether this is the book that the file's [cost] table was written for."""
+    """`replaced` is the book that the file's [cost] table was written for, if that is not `book`."""
     faults = Faults()
     settings = gather_settings(document, file, overrides)
     recipes, warnings = read_units(document, file, settings, faults)
@@ -41,8 +42,9 @@ def assemble(
     recipes["cost"] = UnitRecipe(METERS["cost"], {"book": book.without_numbers()})
     interfaces = {name: interface_of(recipe) for name, recipe in recipes.items()}
     variables = variables_of(interfaces)
-    if not own_book:
+    if replaced:
         warnings += _drop_unpriced(settings, variables, book_name)
+        warnings += _restate_costs(settings, replaced, book, faults)
     limits = _take_limits(settings, variables, faults)
     _check_figures(document, file, variables, faults)
     _spread_biology(settings, variables, faults)
@@ -92,6 +94,28 @@ def _drop_unpriced(settings: dict[str, Setting], variables: dict[str, Variable],
     for name in unused:
         del settings[name]
     return [f"The price book {book_name} makes no use of {', '.join(unused)}."] if unused else []
+
+
+def _restate_costs(settings: dict[str, Setting], old: PriceBook, new: PriceBook, faults: Faults) -> list[str]:
+    """A plant file's numbers are in the units and the money of its own book."""
+    warnings = []
+    for key in [key for key in old.entries if key in new.entries]:
+        setting = settings.get(name := f"cost.{key}")
+        if not setting or not setting.from_file or setting.number is None:
+            continue
+        units = old.entries[key].unit, new.entries[key].unit
+        factor = parse_measure(units[0]).factor_to(parse_measure(units[1]))
+        dated = key in old.prices and old.prices[key].is_money and old.year != new.year
+        if factor is None or dated:
+            message = (
+                f"{name} is in {units[0]} of {old.year}, but the other book needs {units[1]} of {new.year}."
+            )
+            faults.add(setting.place, f"{message} Give it with --set, or remove it.")
+            continue
+        settings[name] = replace(setting, value=factor * setting.number)
+        if key in new.prices:
+            warnings.append(f"The plant file's own {name} was used, not the price book's.")
+    return warnings
 
 
 def _take_limits(

@@ -22,6 +22,10 @@ def extend_book(base: Content, own: Content) -> Content:
             money = {key: base[key] for key in ("year", "currency") if key in base}
             entries = {name: money | e if isinstance(e, dict) else e for name, e in entries.items()}
         if isinstance(changes := own.get(table, {}), dict):
+            if table == "index":
+                entries = _linked(entries, changes)
+            else:
+                _refuse_half_entries(table, entries, changes)
             merged[table] = entries | {name: _changed(entries.get(name), e) for name, e in changes.items()}
     removed = merged.pop("remove", [])
     for name in removed if isinstance(removed, list) else [removed]:
@@ -33,6 +37,26 @@ def extend_book(base: Content, own: Content) -> Content:
         table, _, key = name.partition(".")
         del merged[table][key]
     return merged
+
+
+def _linked(earlier: Content, later: Content) -> Content:
+    """The earlier index on the later one's scale, if they have a year in common."""
+    numbers = all(type(value) in (int, float) and value > 0 for value in (*earlier.values(), *later.values()))
+    if not numbers or not (common := earlier.keys() & later.keys()):
+        return earlier
+    return {year: value * later[max(common)] / earlier[max(common)] for year, value in earlier.items()}
+
+
+def _refuse_half_entries(table: str, entries: Content, changes: Content) -> None:
+    for name, change in changes.items():
+        if not isinstance(change, dict):
+            continue
+        if name not in entries and not change.keys() & {*FIGURES, "unit"}:
+            raise InputError(
+                f"{table}.{name}: the book that this extends has no such entry. {suggest(name, entries)}"
+            )
+        if table == "prices" and "unit" in change and "value" not in change:
+            raise InputError(f"{table}.{name}: a new unit needs a new value. Give both.")
 
 
 def _changed(entry: Any, changes: Any) -> Any:

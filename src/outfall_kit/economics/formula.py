@@ -97,6 +97,10 @@ def evaluate(
                     raise InputError(
                         f"both sides of '{ast.unparse(node)}' must be pure numbers. Divide by a reference."
                     )
+                if isinstance(base, float) and base < 0:
+                    raise InputError(
+                        f"'{ast.unparse(node)}' raises a negative number to a power. Leave out the sign."
+                    )
                 return Quantity(base**power, Measure())
             case ast.Call(func=ast.Name(id="max"), args=[first, second], keywords=[]):
                 left, right = visit(first), visit(second)

@@ -99,10 +99,12 @@ class Price(Figure):
         return [factors.get(hour, 1.0) for hour in range(24)]
 
     @model_validator(mode="after")
-    def _has_one_factor_an_hour(self) -> Self:
+    def _is_in_order(self) -> Self:
         hours = [hour for period in self.tariff for hour in period.hours]
         if len(hours) != len(set(hours)):
             raise InputError("its tariff's periods overlap. Give each hour to one.")
+        if self.range and self.range[0] >= self.range[1]:
+            raise InputError("write its range as [lowest, highest].")
         return self
 
 
@@ -200,7 +202,11 @@ class PriceBook(Table):
         return [name for name, found in degrees.items() if plain and found == {1}]
 
     def _money_faults(self) -> list[str]:
-        sums = {f"prices.{name}": (p.currencies, p.year) for name, p in self.prices.items() if p.is_money}
+        sums = {
+            f"prices.{name}": (sorted({*p.currencies, p.currency or self.currency}), p.year)
+            for name, p in self.prices.items()
+            if p.is_money
+        }
         sums |= {
             f"investment.{name}": ([f.currency or self.currency], f.year)
             for name, f in self.investment.items()
@@ -209,8 +215,8 @@ class PriceBook(Table):
         for name, (currencies, year) in sums.items():
             if currencies != [self.currency]:
                 faults.append(
-                    f"{name}: its currency is {', '.join(currencies)}, but the book's is {self.currency}. "
-                    "Give it in the book's."
+                    f"{name}: its currency is {min(set(currencies) - {self.currency})}, but the book's is "
+                    f"{self.currency}. Give it in the book's."
                 )
             elif year not in (None, self.year) and not {str(year), str(self.year)} <= self.index.keys():
                 faults.append(

@@ -27,13 +27,30 @@ Unpack it into a folder whose path has no accents and no "%": pythonfmu crashes 
 """
 
 # pythonfmu runs this file for every instance, and each time releases a reference to the module's
-# globals that it never took. Taking one here keeps a later instance from crashing the host.
+# globals that it never took. Taking one here keeps a later instance from crashing the host. An exception
+# that reaches pythonfmu's own code can crash it too, so a step's are caught and logged.
 ENTRY = """\
 import ctypes
+import traceback
 
-from {module}_model import {slave}
+import {module}_model as model
+from pythonfmu.enums import Fmi2Status
 
 ctypes.pythonapi.Py_IncRef(ctypes.py_object(globals()))
+
+
+class Guarded(model.{slave}):
+    def do_step(self, current_time, step_size):
+        try:
+            done = super().do_step(current_time, step_size)
+            reason = "do_step must return True, or False to stop the run." if done is None else None
+        except Exception as error:
+            frames = traceback.extract_tb(error.__traceback__)
+            lines = [f" in line {{frame.lineno}}" for frame in frames if frame.filename == model.__file__]
+            done, reason = False, f"{{type(error).__name__}}{{''.join(lines[-1:])}}: {{error}}"
+        if reason:
+            self.log(reason.replace("%", "%%").replace("#", "##"), Fmi2Status.error)
+        return bool(done)
 """
 
 

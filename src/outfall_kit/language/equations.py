@@ -138,6 +138,8 @@ class Equations:
         stepwise = [
             output.name for output in self.symbols("output") if not self.dependencies(output) & flowing
         ]
+        scaled = (clock.period.as_coeff_Mul() for clock in self.clocks)
+        periods = {period.name: float(factor) for factor, period in scaled if period.is_Symbol}
         return Interface(
             self.name,
             self.description,
@@ -147,6 +149,7 @@ class Equations:
             feedthrough,
             tables,
             stepwise,
+            periods,
         )
 
     def _verify(self, names: set[str]) -> None:
