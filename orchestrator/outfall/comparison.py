@@ -1,14 +1,13 @@
 """Plants side by side: what each costs, and when one overtakes the first."""
 
-import json
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import Any
 
-from outfall.files import PathLike, make_folder, write_whole
+from outfall.files import PathLike, make_folder
 from outfall.fmus.fmu import Runtime
 from outfall.plant import Changes, Plant, load
-from outfall.results.result import Result
+from outfall.results.result import Result, write_summary
 from outfall.results.summary import FORMAT
 from outfall_kit.errors import InputError, SimulationError
 from outfall_kit.interface import identifier_from
@@ -25,7 +24,7 @@ class Comparison:
         place = make_folder(folder)
         for number, (name, result) in enumerate(self.results.items(), start=1):
             result.save(place / f"{number}-{identifier_from(name)[-60:]}")
-        write_whole(place / "summary.json", (json.dumps(self.summary, indent=2) + "\n").encode())
+        write_summary(place, self.summary)
 
 
 def compare(
@@ -76,25 +75,23 @@ def compare(
         "reference": reference,
         "plants": {name: result.summary for name, result in results.items()},
         "differences": {name: _difference(pairs[reference], pairs[name]) for name in others},
-        "warnings": [
-            f"{name}: {text}" for name, result in results.items() for text in result.summary["warnings"]
-        ],
+        "warnings": list(_warnings(results)),
     }
+    return Comparison(summary, results)
+
+
+def _warnings(results: dict[str, Result]) -> Iterator[str]:
+    for name, result in results.items():
+        yield from (f"{name}: {text}" for text in result.summary["warnings"])
     terms = {(r.summary["cost"]["interest_rate"], r.summary["cost"]["lifetime"]) for r in results.values()}
     if len(terms) > 1:
-        summary["warnings"] = [
-            *summary["warnings"],
-            "The plants differ in interest or lifetime, so their NPVs do not compare.",
-        ]
-    finals = (item for result in results.values() for item in result._outcome.final.items())
+        yield "The plants differ in interest or lifetime, so their NPVs do not compare."
     if any(
         value and name.startswith("cost.items.") and name.endswith((".life", ".escalation"))
-        for name, value in finals
+        for result in results.values()
+        for name, value in result._outcome.final.items()
     ):
-        summary["warnings"].append(
-            "Payback leaves out replacements and escalation, which are in use. Go by the NPV."
-        )
-    return Comparison(summary, results)
+        yield "Payback leaves out replacements and escalation, which are in use. Go by the NPV."
 
 
 def _difference(first: tuple[Plant, Result], other: tuple[Plant, Result]) -> dict[str, Any]:

@@ -24,7 +24,7 @@ from outfall_kit.interface import EXTRAPOLATE
 from outfall_kit.measures import SECONDS_PER_DAY
 
 STEPS_BETWEEN_REPORTS = 32
-# Holding one tank's inputs for this long costs BSM1 about a quarter of a percent.
+# With one tank's inputs held for this long, BSM1 is still right to 1 %.
 LONGEST_QUIET_HOLD = 60.0
 
 

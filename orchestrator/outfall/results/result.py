@@ -5,6 +5,7 @@ from __future__ import annotations
 import io
 import json
 from functools import cached_property
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -14,6 +15,10 @@ from outfall.master.simulation import Outcome
 
 if TYPE_CHECKING:
     import pandas as pd
+
+
+def write_summary(folder: Path, summary: dict[str, Any]) -> None:
+    write_whole(folder / "summary.json", (json.dumps(summary, indent=2) + "\n").encode())
 
 
 class Result:
@@ -40,7 +45,7 @@ class Result:
         )
         place = make_folder(folder)
         write_whole(place / "timeseries.csv", table.getvalue())
-        write_whole(place / "summary.json", (json.dumps(self.summary, indent=2) + "\n").encode())
+        write_summary(place, self.summary)
 
     def __repr__(self) -> str:
         cost = self.summary["cost"]

@@ -5,19 +5,13 @@ import re
 from collections.abc import Iterable, Mapping
 
 from outfall_kit.errors import InputError
+from outfall_kit.interface import MODELICA_KEYWORDS
 
-KEYWORDS = """
-algorithm and annotation block break class connect connector constant constrainedby der discrete each else
-elseif elsewhen encapsulated end enumeration equation expandable extends external false final flow for
-function if import impure in initial inner input loop model not operator or outer output package parameter
-partial protected public pure record redeclare replaceable return stream then true type when while within
-"""
-# A declaration of one of these would hide it from the generated code.
 BUILT_IN = """
 Real Integer Boolean String AssertionLevel FillPattern time pre sample noEvent assert size div
 abs min max exp log sqrt sin cos tanh
 """
-RESERVED = frozenset((KEYWORDS + BUILT_IN).split())
+RESERVED = frozenset({*MODELICA_KEYWORDS, *BUILT_IN.split()})
 # The generated code's own names.
 DAY_LENGTH = "dayLength"
 OWN_NAMES = frozenset({DAY_LENGTH, "Interfaces", "Functions", "Units"})
