@@ -2,25 +2,18 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
+
+from outfall_units import control, least_cost, lumped, selection, works
+from outfall_units.unit_type import UnitType
 
 if TYPE_CHECKING:
     from outfall_kit.language import Unit
 
 
-@dataclass(frozen=True)
-class UnitType:
-    """A function of this package that defines a unit, and the whole numbers that shape it."""
-
-    module: str
-    summary: str
-    structure: dict[str, range] = field(default_factory=dict)
-
-
 LIBRARY = {
-    "influent": UnitType("influent", "Wastewater from a table, interpolated linearly"),
+    "influent": UnitType("influent", "Wastewater from a table, interpolated linearly", feeds=True),
     "mixer": UnitType("mixer", "Joins streams", {"inlets": range(2, 21)}),
     "splitter": UnitType("splitter", "Takes a set flow out of a stream"),
     "pump": UnitType("pump", "Sets a flow and reports the power that it takes"),
@@ -36,13 +29,18 @@ LIBRARY = {
     "dosing_law": UnitType("dosing", "Polymer demand from blanket height, flow or solids load"),
     "dosing_pump": UnitType("dosing", "Doses polymer solution, up to its capacity"),
     "sludge_feed": UnitType(
-        "sludge_line", "Mixed liquor for a clarifier on its own: a daily wave and a storm"
+        "sludge_line", "Mixed liquor for a clarifier on its own: a daily wave and a storm", restless=True
     ),
     "sludge_outlet": UnitType("sludge_line", "Where such a clarifier's streams end"),
     "criteria_2008": UnitType("criteria", "BSM1 criteria of 2008: EQ, energies, sludge and OCI"),
     "criteria_2002": UnitType("criteria", "COST criteria of 2002 and the Total Cost Index"),
     "mass_balance": UnitType("mass_balance", "Plant-wide balances of COD and nitrogen"),
     "cost_accumulator": UnitType("cost_accumulator", "Running cost, NPV and annual worth, from a price book"),
+    **control.UNITS,
+    **works.UNITS,
+    **least_cost.UNITS,
+    **lumped.UNITS,
+    **selection.UNITS,
 }
 
 # What units add to for the plant's criteria, balances and costs, and in which unit of measure.

@@ -28,6 +28,8 @@ from outfall_kit.errors import InputError
 from outfall_kit.measures import SECONDS_PER_DAY
 
 Changes = Mapping[str, float | str]
+# A file, or within Outfall one that has been read.
+Feed = PathLike | Influent
 
 
 def load(plant: PathLike, *, set: Changes | None = None, prices: PathLike | None = None) -> Plant:
@@ -57,23 +59,23 @@ class Plant:
         return Plant(self._document, {**self._changes, **values}, self._book)
 
     def steady(
-        self, influent: PathLike | None = None, *, prices: PathLike | None = None, progress: bool = False
+        self, influent: Feed | None = None, *, prices: PathLike | None = None, progress: bool = False
     ) -> Result:
         """The stable steady state under the flow-weighted mean of the influent."""
         sheet, protocol = self._sheet(prices), self._protocol(influent, None, None, None, lasting=False)
-        if not sheet.only("influent"):
+        if sheet.restless:
             raise InputError(
-                f"{self._document.label} has no influent to hold constant, so no steady state. Run it "
-                "instead."
+                f"{self._document.label} has no steady state, because {sheet.restless[0]} changes with "
+                "time. Run it instead."
             )
         outcome = solve_steady(sheet, protocol, progress=progress)
         return Result(steady_summary(self._document.label, sheet, protocol.influent, outcome), outcome)
 
     def run(
         self,
-        influent: PathLike | None = None,
+        influent: Feed | None = None,
         *,
-        warmup: PathLike | None = None,
+        warmup: Feed | None = None,
         step: str | None = None,
         evaluate_last: str | None = None,
         fused: bool = False,
@@ -99,9 +101,9 @@ class Plant:
     def export(
         self,
         out: PathLike,
-        influent: PathLike | None = None,
+        influent: Feed | None = None,
         *,
-        warmup: PathLike | None = None,
+        warmup: Feed | None = None,
         fmi: int = 2,
         platforms: Literal["this", "all"] = "this",
         progress: bool = False,
@@ -117,8 +119,8 @@ class Plant:
 
     def _protocol(
         self,
-        influent: PathLike | None,
-        warmup: PathLike | None,
+        influent: Feed | None,
+        warmup: Feed | None,
         step: str | None,
         evaluate_last: str | None,
         *,
@@ -126,7 +128,7 @@ class Plant:
     ) -> Protocol:
         """A steady state does not last, so it needs no warm-up, and one row is enough for it."""
         defaults = self._file.run
-        if self._flowsheet.only("influent"):
+        if self._flowsheet.source:
             feed = self._influent(influent, defaults.influent) or Influent.built_in()
         elif influent or warmup or defaults.influent or defaults.warmup:
             raise InputError(
@@ -163,9 +165,9 @@ class Plant:
             raise InputError(f"{fact}. Evaluate less, or give a longer influent.")
         return influent.seconds, [f"{fact}, so all of it was evaluated."]
 
-    def _influent(self, given: PathLike | None, in_file: str | dict[str, float] | None) -> Influent | None:
+    def _influent(self, given: Feed | None, in_file: str | dict[str, float] | None) -> Influent | None:
         if given is not None:
-            return read_influent(given)
+            return given if isinstance(given, Influent) else read_influent(given)
         if isinstance(in_file, dict):
             return Influent.constant(
                 "the plant file's constant influent", in_file, durations.seconds(self._file.run.duration)

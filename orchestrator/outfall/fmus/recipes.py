@@ -22,13 +22,21 @@ if TYPE_CHECKING:
 
 
 @cache
-def source_version() -> str:
-    """A digest of all the code that shapes an FMU, so that no edit or upgrade meets a stale one."""
+def source_version(family: str = "") -> str:
+    """A digest of the code that shapes an FMU, so that no edit or upgrade meets a stale one.
+
+    A `family` is a folder of the unit library. Its code shapes its own units only.
+    """
+    units = Path(outfall_units.__file__).parent
+    if family:
+        paths = sorted((units / family).rglob("*"))
+    else:
+        shaping = [Path(__file__).with_name(name) for name in ("recipes.py", "making.py", "user_code.py")]
+        paths = [*sorted(Path(outfall_kit.__file__).parent.rglob("*")), *sorted(units.glob("*")), *shaping]
     digest = hashlib.sha256()
-    for file in (outfall_kit.__file__, outfall_units.__file__, __file__):
-        for path in sorted(Path(file).parent.rglob("*")):
-            if path.suffix in (".py", ".h", ".c"):
-                digest.update(path.read_bytes())
+    for path in paths:
+        if path.suffix in (".py", ".h", ".c"):
+            digest.update(path.read_bytes())
     return digest.hexdigest()[:16]
 
 
@@ -48,7 +56,10 @@ class UnitRecipe:
 
     @cached_property
     def key(self) -> str:
-        return _key(self.name, [self.structure, self.terms, self.code and self.code.digest])
+        if self.code:
+            return _key(self.name, [self.terms, self.code.digest])
+        family = outfall_units.LIBRARY[self.name].module.rpartition(".")[0]
+        return _key(self.name, [self.structure, self.terms, source_version(family)])
 
     def equations(self) -> Equations:
         from outfall_kit.language.composition import with_summed_inputs

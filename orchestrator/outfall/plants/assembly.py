@@ -65,8 +65,11 @@ def assemble(
 
     interfaces = {name: interface_of(recipe) for name, recipe in recipes.items()}
     refuse_algebraic_loops(document.label, interfaces, signals.connections)
-    first = named.get("influent") or min(
-        recipes, key=lambda name: (bool(interfaces[name].inlets), not interfaces[name].outlets)
+    feeding = [name for kind, name in named.items() if kind in LIBRARY and LIBRARY[kind].feeds]
+    first = (
+        feeding[0]
+        if feeding
+        else min(recipes, key=lambda name: (bool(interfaces[name].inlets), not interfaces[name].outlets))
     )
     sluggish = {name for name, interface in interfaces.items() if interface.of_kind("state")}
     order = stepping_order(list(recipes), first, streams, signals.connections, sluggish)

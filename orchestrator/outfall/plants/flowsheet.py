@@ -4,10 +4,13 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from outfall.fmus.recipes import ForeignUnit, FusedRecipe, UnitRecipe
+from outfall.fmus.store import interface_of
 from outfall.plants.plant_file import ReportedFigure
 from outfall_kit.economics.price_book import PriceBook
 from outfall_kit.errors import InputError
 from outfall_kit.interface import Interface, Variable
+from outfall_units import LIBRARY
+from outfall_units.unit_type import UnitType
 
 # The units that a plant gets by itself, by name and type. With no influent, it gets only the last.
 METERS = {
@@ -62,6 +65,25 @@ class Flowsheet:
     def only(self, unit_type: str) -> str:
         """The name of the plant's one influent or effluent; empty if it has neither."""
         return next((name for name, recipe in self.units.items() if recipe.name == unit_type), "")
+
+    @cached_property
+    def source(self) -> str:
+        """The name of the unit that takes a run's influent; empty if the plant has none."""
+        return next((name for name, kind in self._types.items() if kind.feeds), "")
+
+    @property
+    def source_columns(self) -> list[str]:
+        """What that unit needs of an influent."""
+        tables = interface_of(self.units[self.source]).tables
+        return next(iter(tables.values()))
+
+    @property
+    def restless(self) -> list[str]:
+        return [name for name, kind in self._types.items() if kind.restless]
+
+    @property
+    def _types(self) -> dict[str, UnitType]:
+        return {name: LIBRARY[unit.name] for name, unit in self.units.items() if unit.name in LIBRARY}
 
     def with_links(self, values: dict[str, float]) -> dict[str, float]:
         return values | {

@@ -25,7 +25,7 @@ def cost_summary(
             for key in by_unit[unit]:
                 by_unit[unit][key] += share * item.get(key, 0.0)
 
-    influent = sheet.only("influent")
+    influent = sheet.source
     treated = DAYS_PER_YEAR * outcome.mean(f"{influent}.Q", evaluated_days) if influent else 0
     population = final.get("cost.population")
     error = book.investment_error

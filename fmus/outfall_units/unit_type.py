@@ -1,0 +1,16 @@
+"""An entry of the library's index."""
+
+from dataclasses import dataclass, field
+
+
+@dataclass(frozen=True)
+class UnitType:
+    """A function of this package that defines a unit, and the whole numbers that shape it."""
+
+    module: str
+    summary: str
+    structure: dict[str, range] = field(default_factory=dict)
+    # Whether its table is the influent that a run is given.
+    feeds: bool = False
+    # Whether it changes with time by itself, so that its plant has no steady state.
+    restless: bool = False

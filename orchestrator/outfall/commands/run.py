@@ -1,0 +1,61 @@
+"""`outfall run` and `outfall steady`."""
+
+from outfall.commands.common import (
+    Changes,
+    EvaluateLast,
+    Fused,
+    Influent,
+    Jacobi,
+    Json,
+    Out,
+    PlantName,
+    Prices,
+    RuntimeOption,
+    Step,
+    Warmup,
+    app,
+    deliver_result,
+    load_plant,
+)
+
+
+@app.command()
+def run(
+    plant: PlantName,
+    influent: Influent = None,
+    warmup: Warmup = None,
+    step: Step = None,
+    evaluate_last: EvaluateLast = None,
+    fused: Fused = False,
+    jacobi: Jacobi = False,
+    runtime: RuntimeOption = "native",
+    prices: Prices = None,
+    out: Out = None,
+    changes: Changes = None,
+    as_json: Json = False,
+) -> None:
+    """Run a plant, and print its effluent, criteria and cost."""
+    result = load_plant(plant, changes, prices, out).run(
+        influent,
+        warmup=warmup,
+        step=step,
+        evaluate_last=evaluate_last,
+        fused=fused,
+        jacobi=jacobi,
+        runtime=runtime,
+        progress=True,
+    )
+    deliver_result(result, out, as_json)
+
+
+@app.command()
+def steady(
+    plant: PlantName,
+    influent: Influent = None,
+    prices: Prices = None,
+    out: Out = None,
+    changes: Changes = None,
+    as_json: Json = False,
+) -> None:
+    """Find a plant's steady state under its mean influent."""
+    deliver_result(load_plant(plant, changes, prices, out).steady(influent, progress=True), out, as_json)
