@@ -33,6 +33,8 @@ class Document:
     text: str
     content: Content
     base: "Document | None"
+    # If this is no file but one `--set` on top of its base: the key.
+    flag: str = ""
 
     @classmethod
     def read(cls, kind: Kind, name: PathLike, folder: Path | None = None, depth: int = 0) -> "Document":
@@ -64,14 +66,14 @@ class Document:
 
     def parse(self, model: type[Model], extend: Extend) -> Model:
         try:
-            return model.model_validate(self._merged(extend))
+            return model.model_validate(self.merged(extend))
         except ValidationError as error:
             raise InputError("\n".join(self._fault(model, fault) for fault in error.errors())) from None
 
-    def _merged(self, extend: Extend) -> Content:
+    def merged(self, extend: Extend) -> Content:
         if self.base is None:
             return self.content
-        base = self.base._merged(extend)
+        base = self.base.merged(extend)
         try:
             return extend(base, self.content, self.base.path.parent)
         except InputError as error:
@@ -83,6 +85,8 @@ class Document:
 
     def _best_place(self, wanted: str) -> tuple[int, str]:
         best, table = (0, self.label), ""
+        if self.flag and f"{self.flag}.".startswith(wanted):
+            return len(wanted), f"--set {self.flag}"
         for number, text in enumerate(self.text.split("\n"), start=1):
             if header := re.match(r"\s*\[([^\[\]]+)\]", text):
                 path = table = re.sub(r"[\s\"']", "", header[1]) + "."

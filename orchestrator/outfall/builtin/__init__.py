@@ -1,4 +1,4 @@
-"""The plants and price books that come with Outfall."""
+"""The plants, studies and price books that come with Outfall."""
 
 import tomllib
 from pathlib import Path
@@ -44,10 +44,10 @@ def catalogue() -> dict[str, dict[str, str]]:
 
 
 def init(name: str, out: PathLike | None = None) -> Path:
-    """Copy a built-in plant or price book to `out` (by default NAME.toml), which must not exist."""
+    """Copy a built-in plant, study or price book to `out` (by default NAME.toml), which must not exist."""
     known = {stem: path for kind in KINDS for stem, path in _files(kind).items()}
     if name not in known:
-        raise InputError(f"'{name}' is not a built-in plant or price book. {suggest(name, known)}")
+        raise InputError(f"'{name}' is not a built-in plant, study or price book. {suggest(name, known)}")
     target = Path(known[name].name if out is None else out)
     if target.is_dir():
         target /= known[name].name

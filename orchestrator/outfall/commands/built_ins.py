@@ -15,7 +15,7 @@ from outfall.commands.common import (
 
 @app.command("list")
 def list_built_ins(as_json: Json = False) -> None:
-    """List the built-in units, plants and price books."""
+    """List the built-in units, plants, studies and price books."""
     from outfall.terminal.listings import show_catalogue
 
     catalogue = outfall.catalogue()
@@ -24,7 +24,7 @@ def list_built_ins(as_json: Json = False) -> None:
 
 @app.command()
 def init(
-    name: Annotated[str, Argument(help="A built-in plant or price book.")],
+    name: Annotated[str, Argument(help="A built-in plant, study or price book.")],
     out: Annotated[Path | None, Option(metavar="FILE", help="Default: NAME.toml.")] = None,
     as_json: Json = False,
 ) -> None:

@@ -1,0 +1,1 @@
+"""What all studies share: their files, their cases, and the executor that runs those."""
