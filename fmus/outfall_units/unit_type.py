@@ -4,12 +4,19 @@ from dataclasses import dataclass, field
 
 
 @dataclass(frozen=True)
+class Lines:
+    """Structure that is a list of texts, such as the names of components."""
+
+    most: int
+
+
+@dataclass(frozen=True)
 class UnitType:
-    """A function of this package that defines a unit, and the whole numbers that shape it."""
+    """A function of this package that defines a unit, and the whole numbers and lists that shape it."""
 
     module: str
     summary: str
-    structure: dict[str, range] = field(default_factory=dict)
+    structure: dict[str, range | Lines] = field(default_factory=dict)
     # Whether its table is the influent that a run is given.
     feeds: bool = False
     # Whether it changes with time by itself, so that its plant has no steady state.

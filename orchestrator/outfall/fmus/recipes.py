@@ -20,6 +20,8 @@ from outfall_kit.errors import InputError
 if TYPE_CHECKING:
     from outfall_kit.language.equations import Equations
 
+Structure = dict[str, int | tuple[str, ...] | PriceBook]
+
 
 @cache
 def source_version(family: str = "") -> str:
@@ -48,7 +50,7 @@ def _key(name: str, content: object) -> str:
 @dataclass(frozen=True)
 class UnitRecipe:
     name: str
-    structure: dict[str, int | PriceBook] = field(default_factory=dict)
+    structure: Structure = field(default_factory=dict)
     # Inputs with more than one source, and how many.
     terms: dict[str, int] = field(default_factory=dict)
     # For a unit that is not the library's.

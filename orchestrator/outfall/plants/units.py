@@ -1,15 +1,15 @@
 """What each unit of a plant file is: one of the library, a user's own, or a foreign FMU."""
 
 from outfall.documents import Document
-from outfall.fmus.recipes import ForeignUnit, UnitRecipe, source_version
+from outfall.fmus.recipes import ForeignUnit, Structure, UnitRecipe, source_version
 from outfall.fmus.store import interface_of
 from outfall.fmus.user_code import UserCode
 from outfall.plants.flowsheet import METERS, PlantUnit
 from outfall.plants.plant_file import MappingTable, PlantFile, UnitTable
 from outfall.plants.settings import Faults, Setting
-from outfall_kit.economics.price_book import PriceBook
 from outfall_kit.errors import InputError, suggest
 from outfall_units import LIBRARY
+from outfall_units.unit_type import Lines
 
 RESERVED_NAMES = {*METERS, "biology", "limits", "time"}
 FROM_FILE = ("equations", "python", "fmu")
@@ -86,7 +86,7 @@ def balance_warnings(units: dict[str, PlantUnit]) -> list[str]:
         interface = interface_of(unit)
         # A stream of water and solids alone has no COD or nitrogen to balance.
         holds_water = any(len(members) > 2 for members in interface.inlets.values()) and (
-            isinstance(unit, ForeignUnit) or interface.of_kind("state")
+            isinstance(unit, ForeignUnit) or (unit.code and interface.of_kind("state"))
         )
         if holds_water and (lacking := BALANCE_TOTALS - {variable.total for variable in interface.variables}):
             warnings.append(
@@ -102,16 +102,21 @@ def plant_stream() -> dict[str, str]:
     return {member: influent[f"outlet.{member}"].unit for member in influent.outlets["outlet"]}
 
 
-def _structure(
-    name: str, unit_type: str, settings: dict[str, Setting], faults: Faults
-) -> dict[str, int | PriceBook]:
-    structure: dict[str, int | PriceBook] = {}
+def _structure(name: str, unit_type: str, settings: dict[str, Setting], faults: Faults) -> Structure:
+    structure: Structure = {}
     for key, allowed in LIBRARY[unit_type].structure.items():
-        if setting := settings.pop(f"{name}.{key}", None):
-            if setting.number is not None and setting.number in allowed:
-                structure[key] = int(setting.number)
+        if not (setting := settings.pop(f"{name}.{key}", None)):
+            continue
+        if isinstance(allowed, Lines):
+            lines = setting.value
+            if isinstance(lines, list) and len(lines) <= allowed.most and all(type(x) is str for x in lines):
+                structure[key] = tuple(lines)
             else:
-                faults.add(
-                    setting.place, f"{name}.{key} must be a whole number from {allowed[0]} to {allowed[-1]}."
-                )
+                faults.add(setting.place, f"{name}.{key} must be a list of at most {allowed.most} texts.")
+        elif setting.number is not None and setting.number in allowed:
+            structure[key] = int(setting.number)
+        else:
+            faults.add(
+                setting.place, f"{name}.{key} must be a whole number from {allowed[0]} to {allowed[-1]}."
+            )
     return structure
