@@ -10,6 +10,7 @@ from outfall_kit.errors import InputError
 
 SECONDS_PER_DAY = 86400.0
 DAYS_PER_YEAR = 365.0
+FOOT, POUND, GALLON = 0.3048, 0.45359237, 0.003785411784
 SI_BASES = ("kg", "m", "s", "K", "mol")
 
 
@@ -65,6 +66,13 @@ _NAMED = {
     "kW": _si(1e3, kg=1, m=2, s=-3),
     "kWh": _si(3.6e6, kg=1, m=2, s=-2),
     "MWh": _si(3.6e9, kg=1, m=2, s=-2),
+    # So that a price book can be in US units.
+    "ft": _si(FOOT, m=1),
+    "gal": _si(GALLON, m=3),
+    "kgal": _si(1e3 * GALLON, m=3),
+    "Mgal": _si(1e6 * GALLON, m=3),
+    "lb": _si(POUND, kg=1),
+    "hp": _si(550 * FOOT * POUND * 9.80665, kg=1, m=2, s=-3),
 }
 CURRENCY = re.compile(r"[A-Z]{3}")
 

@@ -12,7 +12,7 @@ from outfall_kit.errors import InputError
 
 @dataclass(frozen=True)
 class Setting:
-    """`value` should be a number, or text that names the variables to follow."""
+    """`value` should be a number, one with its unit, or text that names the variables to follow."""
 
     value: Any
     place: str
@@ -27,6 +27,11 @@ class Setting:
             return float(self.value)
         except (ValueError, OverflowError):
             return None
+
+    @property
+    def is_number(self) -> bool:
+        """Whether it is meant as one, with or without a unit."""
+        return self.number is not None or not (isinstance(self.value, str) and self.value[:1].isalpha())
 
 
 class Faults(list[str]):

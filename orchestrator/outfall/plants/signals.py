@@ -4,6 +4,7 @@ from collections import defaultdict
 
 from outfall.plants.flowsheet import Terms, unit_of
 from outfall.plants.settings import Faults, Setting
+from outfall.quantities import quantity
 from outfall_kit.errors import InputError, suggest
 from outfall_kit.interface import Variable
 from outfall_kit.measures import parse_measure
@@ -64,14 +65,9 @@ class Signals:
 
     def _read(self, name: str, setting: Setting) -> None:
         variable = self._variables[name]
-        if setting.number is not None:
-            self.values[name] = _within_bounds(name, variable, setting.number)
+        if setting.is_number or variable.kind == "state":
+            self.values[name] = _within_bounds(name, variable, quantity(setting.value, variable.unit, name))
             return
-        if not isinstance(setting.value, str) or variable.kind == "state" or not setting.value[:1].isalpha():
-            unit = variable.unit_suffix and f" in {variable.unit}"
-            raise InputError(
-                f"{name} is {setting.value!r:.60}. Give a plain number{unit}, with a decimal point."
-            )
         sources = [term.strip() for term in setting.value.split("+")]
         known = [n for n, v in self._variables.items() if v.kind in ("input", "parameter", "output")]
         for source in sources:
