@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from outfall.durations import describe
+from outfall.terminal.measures import System, shown_figure, shown_unit, shown_value
 from outfall.terminal.tables import figure_text, plain_console, print_table, whole
 
 EFFLUENT = {"Q": "m3/d", **dict.fromkeys(["S_NH", "S_NO", "TN", "TSS", "COD", "BOD5"], "g/m3")}
@@ -26,24 +27,29 @@ BALANCES = {
 TANK_COLUMNS = ("S_O", "S_NH", "S_NO", "S_S", "X_BH", "X_BA", "TSS")
 
 
-def show_summary(summary: Mapping[str, Any]) -> None:
+def labelled(label: str, unit: str, system: System) -> str:
+    return label if unit in ("", "1") else f"{label}, {shown_unit(unit, system)}"
+
+
+def show_summary(summary: Mapping[str, Any], system: System = "si") -> None:
     console = plain_console()
     console.print(_heading(summary), "", sep="\n", soft_wrap=True)
     if "units" in summary:
-        _show_units(summary["units"])
+        _show_units(summary["units"], system)
     if "effluent" in summary:
-        _show_effluent(summary["effluent"])
-        old, new = summary["criteria_2002"], summary["criteria"]
-        rows = (
-            [f"{key:7}{label}", figure_text(new.get(key)), figure_text(old.get(key))]
-            for key, label in CRITERIA.items()
-        )
-        print_table(["Benchmark criteria", "2008", "2002"], rows)
+        _show_effluent(summary["effluent"], system)
+        _show_criteria(summary["criteria"], summary["criteria_2002"], system)
     if figures := summary["figures"]:
-        print_table(
-            ["Figures", "", ""], ([name, figure_text(f["value"]), f["unit"]] for name, f in figures.items())
+        rows = (
+            [
+                name,
+                shown_figure(f["value"], f["unit"], system),
+                shown_unit(f["unit"], system) * (f["unit"] != "1"),
+            ]
+            for name, f in figures.items()
         )
-    _show_cost(summary["cost"])
+        print_table(["Figures", "", ""], rows)
+    _show_cost(summary["cost"], system)
     for assumption in summary["assumptions"]:
         console.print(f"Assumed: {assumption}", soft_wrap=True)
     shares = [BALANCES[name].format(100 * share) for name, share in summary["balance"].items()]
@@ -68,33 +74,44 @@ def _heading(summary: Mapping[str, Any]) -> str:
     return "\n".join(lines)
 
 
-def _show_units(units: Mapping[str, Mapping[str, Any]]) -> None:
+def _show_units(units: Mapping[str, Mapping[str, Any]], system: System) -> None:
+    concentration = shown_unit("g/m3", system)
     tanks = {name: unit for name, unit in units.items() if unit.keys() >= set(TANK_COLUMNS)}
     if tanks:
         rows = ([name, *(figure_text(tank[key]) for key in TANK_COLUMNS)] for name, tank in tanks.items())
-        print_table(["g/m3", *TANK_COLUMNS], rows)
+        print_table([concentration, *TANK_COLUMNS], rows)
     for name, unit in units.items():
         if layers := [figure_text(layer["TSS"]) for key, layer in unit.items() if key.startswith("layer")]:
             plain_console().print(
-                f"{name}, solids from top to bottom (g/m3): {', '.join(layers)}\n", soft_wrap=True
+                f"{name}, solids from top to bottom ({concentration}): {', '.join(layers)}\n", soft_wrap=True
             )
 
 
-def _show_effluent(effluent: Mapping[str, Any]) -> None:
+def _show_criteria(new: Mapping[str, float], old: Mapping[str, float], system: System) -> None:
+    rows = []
+    for key, text in CRITERIA.items():
+        label, _, unit = text.partition(", ")
+        figures = (shown_figure(criteria.get(key), unit, system) for criteria in (new, old))
+        rows.append([f"{key:7}{labelled(label, unit, system)}", *figures])
+    print_table(["Benchmark criteria", "2008", "2002"], rows)
+
+
+def _show_effluent(effluent: Mapping[str, Any], system: System) -> None:
     violations = effluent.get("violations", {})
     rows = []
     for name in {**EFFLUENT, **violations}:
-        row = [f"{name:6}{EFFLUENT.get(name, '')}", figure_text(effluent["mean"][name])]
+        unit = EFFLUENT.get(name, "")
+        row = [f"{name:6}{shown_unit(unit, system)}", shown_figure(effluent["mean"][name], unit, system)]
         if "p95" in effluent:
-            row.append(figure_text(effluent["p95"].get(name)))
+            row.append(shown_figure(effluent["p95"].get(name), unit, system))
         if over := violations.get(name):
-            row += [figure_text(over["limit"]), f"{over['percent']:.1f} %", str(over["count"])]
+            row += [shown_figure(over["limit"], unit, system), f"{over['percent']:.1f} %", str(over["count"])]
         rows.append(row)
     header = ["Effluent", "Mean", "95th percentile", "Limit", "Time above", "Occasions"]
     print_table(header[: max(map(len, rows))], rows)
 
 
-def _show_cost(cost: Mapping[str, Any]) -> None:
+def _show_cost(cost: Mapping[str, Any], system: System) -> None:
     money, error = cost["currency"], cost["investment_error"]
     rows = [
         [
@@ -117,11 +134,19 @@ def _show_cost(cost: Mapping[str, Any]) -> None:
     )
     rows.append(["Annual worth", whole(cost["annual_worth"]), f"{money}/y"])
     for key, label, unit in (
-        ("per_m3", "m3 treated", f"{money}/m3"),
+        ("per_m3", "m3 treated" if system == "si" else "1000 gal treated", f"{money}/m3"),
         ("per_inhabitant", "inhabitant", f"{money}/y"),
     ):
         if cost[key] is not None:
-            rows.append([f"  for each {label}", f"{cost[key]:.4g}", unit])
+            rows.append(
+                [
+                    f"  for each {label}",
+                    f"{shown_value(cost[key], unit, system):.4g}",
+                    shown_unit(unit, system),
+                ]
+            )
+    rows += [[name, whole(total), f"{money}/y"] for name, total in cost.get("totals", {}).items()]
     print_table([f"Life-cycle cost, by {cost['price_book']}", "", ""], rows)
     by_unit = ([name, *map(whole, unit.values())] for name, unit in cost["units"].items())
-    print_table([f"By unit, {money}", "Investment", "Operating, a year", "NPV"], by_unit)
+    if len(cost["units"]) > 1:
+        print_table([f"By unit, {money}", "Investment", "Operating, a year", "NPV"], by_unit)
