@@ -111,6 +111,17 @@ EXTRAPOLATE = Variable(
     at_most=1,
 )
 
+# A parameter of the units that read `Unit.steady`.
+STEADY_SEARCH = Variable(
+    "steady_search",
+    "parameter",
+    "1",
+    "1 leaves out noise, sampling and switching, so that there is a steady state",
+    0.0,
+    at_least=0,
+    at_most=1,
+)
+
 
 @dataclass(frozen=True)
 class Interface:

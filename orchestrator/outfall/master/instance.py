@@ -137,18 +137,17 @@ class Instance:
 
         return convert_and_step
 
-    def jacobian(self, states: Sequence[str]) -> Array:
-        """d(rate)/d(state) of a fused plant, per second."""
-        knowns, unknowns = self._lookup(states), self._lookup(f"der({state})" for state in states)
-        known, seed, column = knowns[:1].copy(), np.ones(1), np.empty(len(states))
-        sizes = ctypes.c_size_t(len(states)), ctypes.c_size_t(1)
-        arrays = address(unknowns), sizes[0], address(known), sizes[1], address(seed), address(column)
-        differentiate = self._calls.bind("GetDirectionalDerivative", *arrays)
-        matrix = np.empty((len(states), len(states)))
-        for index, known[0] in enumerate(knowns):
+    def derivatives(self, unknowns: Sequence[str], knowns: Sequence[str]) -> Array:
+        """A row for each unknown and a column for each known, in one of our FMUs. Rates are per second."""
+        known, seed, column = np.zeros(1, np.uint32), np.ones(1), np.empty(len(unknowns))
+        sizes = ctypes.c_size_t(len(unknowns)), ctypes.c_size_t(1)
+        wanted = address(self._lookup(unknowns)), sizes[0], address(known), sizes[1]
+        differentiate = self._calls.bind("GetDirectionalDerivative", *wanted, address(seed), address(column))
+        columns = np.empty((len(knowns), len(unknowns)))
+        for index, known[0] in enumerate(self._lookup(knowns)):
             self.accept(differentiate())
-            matrix[:, index] = column
-        return matrix
+            columns[index] = column
+        return columns.T
 
     def get(self, names: Iterable[str]) -> dict[str, float]:
         names = list(names)

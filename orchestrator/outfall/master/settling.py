@@ -36,7 +36,7 @@ def settle(
         ]
         states = [name for name, variable in sheet.variables.items() if variable.kind == "state"]
         stepper = Stepper(units, sheet.connections, states, "quadratic")
-        stepper.initialise(sheet.with_links(sheet.values))
+        stepper.initialise(sheet.with_links(sheet.made_steady(sheet.values)))
         columns = [stepper.columns[name] for name in states]
         for week in range(MOST_WEEKS):
             before = stepper.latest[columns]

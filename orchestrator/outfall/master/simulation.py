@@ -76,7 +76,7 @@ def started(sheet: Flowsheet, protocol: Protocol, *, progress: bool) -> Iterator
             }
             steady = SteadyState({})
             if solving:
-                steady = find_steady_state(built[-1], sheet.values, protocol.mean_row)
+                steady = find_steady_state(built[-1], sheet.made_steady(sheet.values), protocol.mean_row)
             elif protocol.from_steady_state:
                 steady = settle(sheet, protocol, kept, progress=progress)
             values = sheet.with_links(protocol.with_window(sheet.values | steady.states))
@@ -100,6 +100,7 @@ def solve_steady(sheet: Flowsheet, protocol: Protocol, *, progress: bool) -> Out
     protocol = replace(
         protocol, influent=constant, warmup=None, evaluated=0, from_steady_state=True, fused=sheet.fusable
     )
+    sheet = replace(sheet, values=sheet.made_steady(sheet.values))
     with started(sheet, protocol, progress=progress) as start:
         if start.complaint:
             raise SimulationError(f"The plant has no stable steady state: {start.complaint}. Run it instead.")

@@ -46,12 +46,17 @@ def searching() -> Iterator[None]:
         ) from None
 
 
-def find_steady_state(fused: Fmu, values: Mapping[str, float], influent: Array) -> SteadyState:
+def find_steady_state(
+    fused: Fmu, values: Mapping[str, float], influent: Array, *, near: Mapping[str, float] | None = None
+) -> SteadyState:
     with searching(), running("", fused, influent) as plant, running("", fused, influent) as probe:
         for instance in (plant, probe):
             instance.enter_initialisation(values, SETTLING_TOLERANCE)
             instance.exit_initialisation()
-        return _search(plant, _Newton(probe))
+        newton = _Newton(probe)
+        if near and (root := newton.stable_root(np.array([near[name] for name in newton.names]))) is not None:
+            return SteadyState(dict(zip(newton.names, root.tolist(), strict=True)))
+        return _search(plant, newton)
 
 
 def _search(plant: Instance, newton: "_Newton") -> SteadyState:
@@ -77,7 +82,8 @@ class _Newton:
         self._nominal = np.array([probe.variables[name].nominal for name in self.names])
         self._states, self._rates = np.zeros((2, len(self.names)))
         self._set = probe.setter(self.names, self._states)
-        self._get = probe.getter([f"der({name})" for name in self.names], self._rates)
+        self._rate_names = [f"der({name})" for name in self.names]
+        self._get = probe.getter(self._rate_names, self._rates)
 
     def relative_rates(self, states: Array) -> Array:
         """Leaves the probe at `states`."""
@@ -92,7 +98,9 @@ class _Newton:
             # Rounding just below 0 would hide the growth of an extinct biomass from the Jacobian.
             states = np.where(np.abs(states) < 1e-13 * self._nominal, 0, states)
             size, rates = self._nominal + np.abs(states), self.relative_rates(states)
-            jacobian = self._probe.jacobian(self.names) * SECONDS_PER_DAY * size / size[:, None]
+            jacobian = (
+                self._probe.derivatives(self._rate_names, self.names) * SECONDS_PER_DAY * size / size[:, None]
+            )
             if not np.isfinite(jacobian).all():
                 return None
             # Rounding alone leaves a fast state a rate in proportion to its speed.

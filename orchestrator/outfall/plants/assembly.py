@@ -16,7 +16,7 @@ from outfall.plants.streams import connect_streams
 from outfall.plants.units import balance_warnings, read_units
 from outfall_kit.economics.price_book import PriceBook
 from outfall_kit.errors import suggest
-from outfall_kit.interface import Interface, Variable
+from outfall_kit.interface import STEADY_SEARCH, Interface, Variable
 from outfall_kit.measures import parse_measure
 from outfall_units import LIBRARY
 
@@ -180,6 +180,8 @@ def _refuse_unsettable(
             ]
             if key == EVALUATION_START:
                 fault = f"{name} follows the run's evaluation window. Use evaluate_last."
+            elif key == STEADY_SEARCH.name:
+                fault = f"{name} is set while a steady state is sought. Leave it out."
             elif key in settable:
                 continue
             elif name in variables:

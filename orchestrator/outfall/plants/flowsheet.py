@@ -8,7 +8,7 @@ from outfall.fmus.store import interface_of
 from outfall.plants.plant_file import ReportedFigure
 from outfall_kit.economics.price_book import PriceBook
 from outfall_kit.errors import InputError
-from outfall_kit.interface import Interface, Variable
+from outfall_kit.interface import STEADY_SEARCH, Interface, Variable
 from outfall_units import LIBRARY
 from outfall_units.unit_type import UnitType
 
@@ -84,6 +84,14 @@ class Flowsheet:
     @property
     def _types(self) -> dict[str, UnitType]:
         return {name: LIBRARY[unit.name] for name, unit in self.units.items() if unit.name in LIBRARY}
+
+    def made_steady(self, values: dict[str, float]) -> dict[str, float]:
+        """With noise, sampling and switching left out."""
+        return values | dict.fromkeys(self._steady_switches, 1.0)
+
+    @cached_property
+    def _steady_switches(self) -> list[str]:
+        return [name for name in self.values if name.endswith(f".{STEADY_SEARCH.name}")]
 
     def with_links(self, values: dict[str, float]) -> dict[str, float]:
         return values | {

@@ -4,15 +4,16 @@ All numbers live in one array, `v`: the declared variables at their value refere
 table columns and hoisted constants. runtime/c/model.h says what the runtime expects.
 """
 
+from collections import defaultdict
 from collections.abc import Iterable, Mapping
 
-import sympy
-
-from outfall_kit.export.printers import CPrinter
-from outfall_kit.export.program import Program, Steps
+from outfall_kit.export.c_text import c_array, c_number, c_string
+from outfall_kit.export.derivatives import jacobian
+from outfall_kit.export.graph import OPERATIONS, Graph, Node
 from outfall_kit.export.sparsity import plan_factorisation
+from outfall_kit.export.tape import tape_source
 from outfall_kit.interface import KINDS, Variable
-from outfall_kit.language.equations import Equations, needed_steps
+from outfall_kit.language.equations import Equations
 from outfall_kit.language.functions import Expr
 from outfall_kit.language.unit import TIME
 from outfall_kit.tables import table_file
@@ -20,22 +21,6 @@ from outfall_kit.tables import table_file
 
 def c_source(equations: Equations, guid: str, fmi: int) -> str:
     return _Writer(equations).source(guid, fmi)
-
-
-def c_string(text: str) -> str:
-    """Any text as a literal. Escaping '?' too rules out trigraphs."""
-    plain = set(range(32, 127)) - set(b'"\\?')
-    return '"' + "".join(chr(byte) if byte in plain else f"\\{byte:03o}" for byte in text.encode()) + '"'
-
-
-def _array(declaration: str, items: Iterable[object]) -> str:
-    """One spare entry at the end, since C has no empty arrays."""
-    spare = "{0}" if declaration[0].isupper() else "0"
-    return (
-        f"static const {declaration}[] = {{\n"
-        + "".join(f"    {item},\n" for item in items)
-        + f"    {spare}}};"
-    )
 
 
 def _variable(variable: Variable) -> str:
@@ -46,36 +31,61 @@ def _variable(variable: Variable) -> str:
 
 class _Writer:
     def __init__(self, equations: Equations) -> None:
-        self.equations = equations
-        self.program = Program(equations)
-        self.outputs = equations.symbols("output")
-        stored = dict.fromkeys(
-            [*equations.symbols(*KINDS), TIME, *equations.columns, *self.program.constants]
-        )
+        self.equations, self.graph = equations, Graph()
+        stored = [*equations.symbols(*KINDS), TIME, *equations.columns]
         self.slots = {symbol: index for index, symbol in enumerate(stored)}
+        parameters = set(equations.symbols("parameter"))
+        self.nodes = {
+            symbol: self.graph.slot(index, fixed=symbol in parameters)
+            for symbol, index in self.slots.items()
+            if symbol not in equations.definitions
+        }
+        self.names: dict[Node, str] = {}
+        for symbol, expression in equations.definitions.items():
+            self.nodes[symbol] = self.graph.lower(expression, self.nodes)
+            self.names.setdefault(self.nodes[symbol], symbol.name)
+        self.size = len(stored)
+        # The places in `v` of what changes with the parameters only, and of powers' last results.
+        self.constants: dict[Node, int] = {}
+        self.memories: dict[Node, int] = {}
 
     def source(self, guid: str, fmi: int) -> str:
-        equations, program = self.equations, self.program
-        jacobian_steps, entries = program.jacobian()
-        lu = plan_factorisation(len(program.states), entries)
+        equations = self.equations
+        states, outputs = equations.symbols("state", "integral"), equations.symbols("output")
+        rates = self._lowered(equations.rates[state] for state in states)
+        entries = jacobian(self.graph, rates, self._lowered(states))
+        lu = plan_factorisation(len(states), entries)
         quoted = [value for check in equations.checks for value in check.values]
+        checks = self._lowered([*(check.failed for check in equations.checks), *quoted])
+        times = self._lowered(time for clock in equations.clocks for time in (clock.first, clock.period))
+        functions = [
+            self._function("outputs(double *v)", {f"v[{self.slots[s]}]": self.nodes[s] for s in outputs}),
+            self._filling("rates", dict(enumerate(rates))),
+            self._filling("jacobian", {lu.positions[at]: node for at, node in entries.items()}),
+            self._filling("checks", dict(enumerate(checks))),
+            self._filling("clock_times", dict(enumerate(times))),
+            self._tick(),
+        ]
+        constants = {f"v[{slot}]": node for node, slot in self.constants.items()}
+        functions.append("SELDOM " + self._function("constants(double *v)", constants, hoisting=False))
+        knowns = self._lowered(equations.symbols("state", "integral", "input", "parameter"))
+        tape_sizes, tape = tape_source(self.graph, [*self._lowered(outputs), *rates], knowns)
         sizes = {
             "FMI_VERSION": fmi,
             "EXTRAPOLATES": int(equations.extrapolates),
-            "N_STATES": len(program.states),
+            "N_STATES": len(states),
             "N_INPUTS": len(equations.symbols("input")),
             "N_PARAMETERS": len(equations.symbols("parameter")),
             "N_SAMPLED": len(equations.symbols("sampled")),
-            "N_OUTPUTS": len(self.outputs),
-            "N_VALUES": len(self.slots),
+            "N_OUTPUTS": len(outputs),
+            "N_VALUES": self.size,
             "N_ENTRIES": len(lu.columns),
             "N_CHECKS": len(equations.checks),
             "N_QUOTED": len(quoted),
             "N_CLOCKS": len(equations.clocks),
             "N_TABLES": len(equations.tables),
+            **tape_sizes,
         }
-        checks = [check.failed for check in equations.checks] + quoted
-        times = [time for clock in equations.clocks for time in (clock.first, clock.period)]
         parts = [
             f"/* {equations.name}: generated by Outfall from the unit's equations. */",
             f"#ifndef FMI{fmi}_OVERRIDE_FUNCTION_PREFIX",
@@ -83,24 +93,20 @@ class _Writer:
             f"#define MODEL_GUID {c_string(guid)}",
             "\n".join(f"#define {name} {size}" for name, size in sizes.items()),
             '#include "model.h"',
-            _array("Variable variables", map(_variable, equations.variables)),
+            c_array("Variable variables", map(_variable, equations.variables)),
             *self._messages_and_tables(),
-            _array("int lu_ranks", lu.ranks),
-            _array("int lu_row_starts", lu.row_starts),
-            _array("int lu_diagonals", lu.diagonals),
-            _array("int lu_columns", lu.columns),
-            "SELDOM "
-            + self._function("constants(double *v)", program.constants, self._stored(program.constants)),
-            self._function("outputs(double *v)", program.steps, self._stored(self.outputs)),
-            self._filling("rates", program.steps, dict(enumerate(program.rates))),
-            self._filling("jacobian", jacobian_steps, {lu.positions[at]: e for at, e in entries.items()}),
-            self._filling("checks", program.steps, dict(enumerate(checks))),
-            self._filling("clock_times", program.steps, dict(enumerate(times))),
-            self._tick(),
-            "SELDOM " + self._tangent(),
+            c_array("int lu_ranks", lu.ranks),
+            c_array("int lu_row_starts", lu.row_starts),
+            c_array("int lu_diagonals", lu.diagonals),
+            c_array("int lu_columns", lu.columns),
+            *functions,
+            *tape,
             '#include "runtime.h"',
         ]
         return "\n\n".join(parts) + "\n"
+
+    def _lowered(self, expressions: Iterable[Expr]) -> list[Node]:
+        return [self.graph.lower(expression, self.nodes) for expression in expressions]
 
     def _messages_and_tables(self) -> list[str]:
         checks = (f"{{{int(check.fatal)}, {len(check.values)}}}" for check in self.equations.checks)
@@ -110,47 +116,49 @@ class _Writer:
             for name, t in self.equations.tables.items()
         )
         return [
-            _array("Check checks", checks),
-            _array("char *const check_texts", texts),
-            _array("TableLayout table_layouts", tables),
+            c_array("Check checks", checks),
+            c_array("char *const check_texts", texts),
+            c_array("TableLayout table_layouts", tables),
         ]
-
-    def _stored(self, symbols: Iterable[Expr]) -> dict[str, Expr]:
-        return {f"v[{self.slots[symbol]}]": symbol for symbol in symbols}
 
     def _tick(self) -> str:
         first = len(self.equations.symbols("state", "integral", "input", "parameter"))
         updates = {
-            f"if (clock == {k}) out[{self.slots[symbol] - first}]": value
+            f"if (clock == {k}) out[{self.slots[symbol] - first}]": self.graph.lower(value, self.nodes)
             for k, clock in enumerate(self.equations.clocks)
             for symbol, value in clock.update.items()
         }
-        return self._function("tick(const double *v, int clock, double *out)", self.program.steps, updates)
+        return self._function("tick(double *v, int clock, double *out)", updates)
 
-    def _tangent(self) -> str:
-        known = self.equations.symbols("state", "integral", "input")
-        seeds = {symbol: sympy.Symbol(f"seed[{self.slots[symbol]}]") for symbol in known}
-        steps, changes = self.program.tangent(seeds, [*self.outputs, *self.program.rates])
-        results = {f"out[{index}]": change for index, change in enumerate(changes)}
-        return self._function("tangent(const double *v, const double *seed, double *out)", steps, results)
+    def _filling(self, name: str, results: Mapping[int, Node]) -> str:
+        signature = f"{name}(double *restrict v, double *restrict out)"
+        return self._function(signature, {f"out[{index}]": node for index, node in results.items()})
 
-    def _filling(self, name: str, steps: Steps, results: Mapping[int, Expr]) -> str:
-        signature = f"{name}(const double *restrict v, double *restrict out)"
-        return self._function(signature, steps, {f"out[{index}]": value for index, value in results.items()})
-
-    def _function(self, signature: str, steps: Steps, results: Mapping[str, Expr]) -> str:
-        needed = needed_steps(steps, results.values())
-        temporaries = {symbol: f"t{index}" for index, symbol in enumerate(needed)}
-
-        def name_of(symbol: Expr) -> str:
-            return temporaries.get(symbol) or (
-                f"v[{self.slots[symbol]}]" if symbol in self.slots else symbol.name
-            )
-
-        text = CPrinter(name_of).text
-        lines = [
-            f"const double {temporaries[s]} = {text(e)};" + ("" if s.name[0] == "_" else f" /* {s.name} */")
-            for s, e in needed.items()
-        ]
-        lines += [f"{target} = {text(value)};" for target, value in results.items()]
+    def _function(self, signature: str, results: Mapping[str, Node], *, hoisting: bool = True) -> str:
+        """A result is stored as soon as it is known, so that few numbers are held at a time."""
+        graph, text, lines = self.graph, {}, []
+        targets = defaultdict(list)
+        for target, node in results.items():
+            targets[node].append(target)
+        for node in graph.needed(targets, past_fixed=not hoisting):
+            if node in graph.numbers:
+                text[node] = c_number(graph.numbers[node])
+            elif node in graph.slots:
+                text[node] = f"v[{graph.slots[node]}]"
+            elif hoisting and graph.fixed[node]:
+                text[node] = f"v[{self._place(self.constants, node, 1)}]"
+            else:
+                text[node], form = f"t{node}", OPERATIONS[graph.operations[node]]
+                if hoisting and graph.operations[node] == "pow":
+                    form = f"remembered_power(v + {self._place(self.memories, node, 3)}, {{0}}, {{1}})"
+                value = form.format(*(text[operand] for operand in graph.operands(node)))
+                remark = f" /* {self.names[node]} */" if node in self.names else ""
+                lines.append(f"const double t{node} = {value};{remark}")
+            lines += [f"{target} = {text[node]};" for target in targets.get(node, ())]
         return f"static void model_{signature} {{\n" + "".join(f"    {line}\n" for line in lines) + "}"
+
+    def _place(self, places: dict[Node, int], node: Node, length: int) -> int:
+        if node not in places:
+            places[node] = self.size
+            self.size += length
+        return places[node]

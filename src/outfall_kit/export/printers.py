@@ -1,9 +1,8 @@
-"""Expressions as C and as Python."""
+"""Expressions as Python."""
 
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from sympy.printing.c import C99CodePrinter
 from sympy.printing.codeprinter import PrintMethodNotImplementedError
 from sympy.printing.pycode import PythonCodePrinter
 
@@ -14,24 +13,25 @@ from outfall_kit.language.functions import Expr
 MATH_FUNCTIONS = ("exp", "expm1", "log", "log1p", "pow", "sqrt", "sin", "cos", "tanh", "floor")
 
 
-class _Printer:
-    """What the two languages share. SymPy finds the methods by the name of the class that they print."""
+def lacking_function(expression: Expr) -> InputError:
+    return InputError(
+        f"'{expression}' uses a function that FMUs lack. Use minimum, maximum, clip, ratio, "
+        f"where or {', '.join(MATH_FUNCTIONS)}."
+    )
 
-    _print: Callable[[Expr], str]
-    doprint: Callable[[Expr], str]
+
+class PythonPrinter(PythonCodePrinter):
+    """SymPy finds the methods by the name of the class that they print."""
 
     def __init__(self, name_of: Callable[[Expr], str], **settings: Any) -> None:
-        super().__init__({"order": "none", "strict": True, **settings})  # type: ignore[call-arg]
+        super().__init__({"order": "none", "strict": True, **settings})
         self._name_of = name_of
 
     def text(self, expression: Expr) -> str:
         try:
-            return self._print(expression)
+            return str(self._print(expression))
         except PrintMethodNotImplementedError:
-            raise InputError(
-                f"'{expression}' uses a function that FMUs lack. Use minimum, maximum, clip, ratio, "
-                f"where or {', '.join(MATH_FUNCTIONS)}."
-            ) from None
+            raise lacking_function(expression) from None
 
     def _call(self, name: str, arguments: Sequence[Expr]) -> str:
         return f"{name}({', '.join(map(self._print, arguments))})"
@@ -44,31 +44,6 @@ class _Printer:
 
     _print_Integer = _print_Rational = _print_NumberSymbol = _print_Pi = _print_Exp1 = _print_Float
 
-
-class CPrinter(_Printer, C99CodePrinter):
-    def __init__(self, name_of: Callable[[Expr], str]) -> None:
-        super().__init__(name_of, math_macros={})
-
-    def _print_Pow(self, power: Expr) -> str:
-        if power.exp in (2, -2):
-            square = f"square({self._print(power.base)})"
-            return square if power.exp == 2 else f"(1.0/{square})"
-        return str(C99CodePrinter._print_Pow(self, power))
-
-    def _print_IfPositive(self, call: Expr) -> str:
-        return "({} > 0 ? {} : {})".format(*map(self._print, call.args))
-
-    def _print_Least(self, call: Expr) -> str:
-        return self._call("least", call.args[:2])
-
-    def _print_Greatest(self, call: Expr) -> str:
-        return self._call("greatest", call.args)
-
-    def _print_Magnitude(self, call: Expr) -> str:
-        return self._call("fabs", call.args)
-
-
-class PythonPrinter(_Printer, PythonCodePrinter):
     def _print_IfPositive(self, call: Expr) -> str:
         return "({1} if {0} > 0 else {2})".format(*map(self._print, call.args))
 
@@ -77,3 +52,6 @@ class PythonPrinter(_Printer, PythonCodePrinter):
 
     def _print_Greatest(self, call: Expr) -> str:
         return self._call("max", call.args)
+
+    def _print_Magnitude(self, call: Expr) -> str:
+        return self._call("abs", call.args)

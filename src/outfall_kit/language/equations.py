@@ -11,10 +11,12 @@ from graphlib import CycleError, TopologicalSorter
 import sympy
 
 from outfall_kit.errors import InputError
-from outfall_kit.interface import KINDS, Interface, Kind, Variable
+from outfall_kit.interface import KINDS, STEADY_SEARCH, Interface, Kind, Variable
 from outfall_kit.language.functions import Expr
 from outfall_kit.language.unit import TIME, Check, Clock, Table, Unit
 from outfall_kit.measures import SECONDS_PER_DAY
+
+STEADY = sympy.Symbol(STEADY_SEARCH.name)
 
 
 def symbols_in(expression: Expr) -> list[Expr]:
@@ -50,6 +52,7 @@ class Equations:
     @classmethod
     def of(cls, unit: Unit) -> Equations:
         exact = sympy.sympify
+        ticking = 1 - STEADY if STEADY.name in unit._variables else 1
         equations = cls(
             unit.name,
             unit.description,
@@ -60,7 +63,11 @@ class Equations:
             {symbol: exact(value, strict=True) for symbol, value in unit.der.items()},
             unit._checks,
             [
-                Clock(exact(c.first), exact(c.period), {s: exact(value) for s, value in c.update.items()})
+                Clock(
+                    exact(c.first),
+                    exact(c.period) * ticking,
+                    {s: exact(value) for s, value in c.update.items()},
+                )
                 for c in unit._clocks
             ],
             unit._tables,
@@ -138,7 +145,7 @@ class Equations:
         stepwise = [
             output.name for output in self.symbols("output") if not self.dependencies(output) & flowing
         ]
-        scaled = (clock.period.as_coeff_Mul() for clock in self.clocks)
+        scaled = (clock.period.subs(STEADY, 0).as_coeff_Mul() for clock in self.clocks)
         periods = {period.name: float(factor) for factor, period in scaled if period.is_Symbol}
         return Interface(
             self.name,

@@ -53,6 +53,9 @@ class Magnitude(sympy.Function):
 
     nargs = 1
 
+    def fdiff(self, argindex: int = 1) -> Expr:
+        return IfPositive(-self.args[0], -1, 1)
+
 
 def minimum(first: Expr, second: Expr, *, prefer: Expr = 1) -> Expr:
     """The smaller one. At a tie, the derivative is that of `first` while `prefer` is above zero."""

@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Literal, TypedDict, Unpack
 
 import sympy
 
 from outfall_kit.errors import InputError, suggest
-from outfall_kit.interface import EXTRAPOLATE, LARGEST, Kind, Variable, check_name
+from outfall_kit.interface import EXTRAPOLATE, LARGEST, STEADY_SEARCH, Kind, Variable, check_name
 from outfall_kit.language.functions import Expr, where
+from outfall_kit.language.roots import bracketed_root
 from outfall_kit.language.streams import Group, Stream
 from outfall_kit.measures import parse_measure
 
@@ -84,6 +85,13 @@ class Unit:
         self._tables: dict[str, Table] = {}
         self._names = {TIME.name, EXTRAPOLATE.name}
 
+    @property
+    def steady(self) -> Expr:
+        """1 while a steady state is sought, else 0. A unit that uses it has no periodic ticks then."""
+        if STEADY_SEARCH.name not in self._variables:
+            self._add(STEADY_SEARCH)
+        return sympy.Symbol(STEADY_SEARCH.name)
+
     def parameter(
         self, name: str, value: float, unit: str, description: str, **options: Unpack[Options]
     ) -> Expr:
@@ -127,6 +135,11 @@ class Unit:
         symbol = self._symbol(name)
         self._definitions[symbol] = expression
         return symbol
+
+    def root(self, name: str, residual: Callable[[Expr], Expr], low: Expr, high: Expr) -> Expr:
+        """Where `residual` is 0 between `low` and `high`. With no change of sign, the end nearer to 0."""
+        found = bracketed_root(lambda part, value: self.let(f"{name}.{part}", value), residual, low, high)
+        return self.let(f"{name}.root", found)
 
     def output(
         self, name: str, expression: Expr, unit: str, description: str, **options: Unpack[Options]

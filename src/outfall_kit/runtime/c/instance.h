@@ -60,7 +60,11 @@ typedef struct {
     double jacobian[N_ENTRIES + 1], lu[N_ENTRIES + 1];
     double checked[N_CHECKS + N_QUOTED + 1];
     double clock_times[2 * N_CLOCKS + 1], sampled[N_SAMPLED + 1];
-    double seed[N_STATES + N_INPUTS + 1], tangent[N_OUTPUTS + N_STATES + 1];
+    double tape_values[N_TAPE + 1], changes[N_CHANGES + 1];
+
+    /* Whether `jacobian` and `tape_values` are those at `derived_at`. */
+    double derived_at[TIME + 1];
+    int has_jacobian, has_tape;
 } Instance;
 
 static void reset_state(State *s) {

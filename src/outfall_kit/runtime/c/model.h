@@ -7,7 +7,7 @@
    model_checks       1 or 0 for each check (1 is failed), then the values that the messages quote
    model_clock_times  each clock's first tick and period, in days
    model_tick         the new sampled states, after one clock's tick
-   model_tangent      the change of outputs, then of rates, along a seed of states and inputs
+   model_operation    one step of the tape, from which directional derivatives come
 
    All of it is static, so that several units can be linked into one program. */
 
@@ -77,7 +77,26 @@ typedef struct {
     int first_value, n_columns;
 } TableLayout;
 
+enum { TAPE_SLOT = -1, TAPE_NUMBER = -2 };
+
+/* An operation on the results of earlier steps, or else the place of a value or a number. */
+typedef struct {
+    int operation, a, b, c;
+} TapeStep;
+
+/* One change adds to another, times the result of a step of the tape. */
+typedef struct {
+    int to, from, partial;
+} Link;
+
 static inline double least(double a, double b) { return b < a ? b : a; }
 static inline double greatest(double a, double b) { return b > a ? b : a; }
 static inline double square(double a) { return a * a; }
 static inline int is_finite(double a) { return fabs(a) <= DBL_MAX; }
+
+/* Powers are slow, and most are of what seldom changes, such as a temperature. */
+static inline double remembered_power(double *memory, double base, double exponent) {
+    if (memory[0] != base || memory[1] != exponent || memory[2] == 0)
+        memory[0] = base, memory[1] = exponent, memory[2] = pow(base, exponent);
+    return memory[2];
+}

@@ -28,6 +28,7 @@
 
 #include "life_cycle.h"
 #include "values.h"
+#include "tangent.h"
 #include "co_simulation.h"
 #include "model_exchange.h"
 

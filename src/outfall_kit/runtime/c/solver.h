@@ -63,6 +63,7 @@ static void linearise(Instance *m, double day, double h) {
     memcpy(m->y, v, N_STATES * sizeof(double));
     model_rates(v, m->rates);
     model_jacobian(v, m->jacobian);
+    m->has_jacobian = 0;
     double later = day + greatest(1e-6 * h, 1e-13 * day);
     move_to(m, later);
     model_rates(v, m->rates_in_time);

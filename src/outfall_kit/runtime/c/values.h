@@ -46,21 +46,3 @@ static Status set_values(Instance *m, const unsigned references[], size_t n, con
     }
     return STATUS_OK;
 }
-
-static Status differentiate(Instance *m, const unsigned unknowns[], size_t n_unknowns, const unsigned knowns[],
-                            size_t n_knowns, const double seeds[], double changes[]) {
-    REQUIRE((n_unknowns == 0 || (unknowns && changes)) && (n_knowns == 0 || (knowns && seeds)), " was given no array.");
-    if (prepare(m) != STATUS_OK) return STATUS_ERROR;
-    memset(m->seed, 0, sizeof m->seed);
-    for (size_t i = 0; i < n_knowns; i++) {
-        REQUIRE(knowns[i] < FIRST_PARAMETER, " differentiates by states and inputs only.");
-        m->seed[knowns[i]] += seeds[i];
-    }
-    model_tangent(m->s.v, m->seed, m->tangent);
-    for (size_t i = 0; i < n_unknowns; i++) {
-        unsigned index = unknowns[i];
-        REQUIRE(index >= FIRST_OUTPUT && index < EXTRAPOLATE_REFERENCE, " differentiates outputs and derivatives only.");
-        changes[i] = m->tangent[index - FIRST_OUTPUT] / (index < FIRST_RATE_REFERENCE ? 1 : SECONDS_PER_DAY);
-    }
-    return STATUS_OK;
-}
