@@ -13,7 +13,12 @@ if TYPE_CHECKING:
 
 
 LIBRARY = {
-    "influent": UnitType("influent", "Wastewater from a table, interpolated linearly", feeds=True),
+    "influent": UnitType(
+        "influent",
+        "Wastewater from a table, interpolated linearly",
+        {"temperature_column": range(2)},
+        feeds=True,
+    ),
     "mixer": UnitType("mixer", "Joins streams", {"inlets": range(2, 21)}),
     "splitter": UnitType("splitter", "Takes a set flow out of a stream"),
     "pump": UnitType("pump", "Sets a flow and reports the power that it takes"),

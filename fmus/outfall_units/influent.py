@@ -3,16 +3,22 @@
 The table is the FMU's `resources/rows.table`. Unless replaced, it is a synthetic fortnight.
 """
 
-from outfall_kit.biology.asm1 import ASM1
-from outfall_kit.language import Unit
+from outfall_kit.biology.asm1 import ASM1, REFERENCE_TEMPERATURE
+from outfall_kit.language import Group, Unit
 from outfall_kit.synthetic_influent import synthetic_influent
 from outfall_units.reporting import carried, report_balance, report_quality
 
 
-def influent() -> Unit:
+def influent(temperature_column: int = 0) -> Unit:
     unit = Unit("influent", __doc__)
     p = unit.parameters(ASM1.composition_parameters)
-    water = unit.table("rows", ["Q", *ASM1.stream.names], synthetic_influent().tolist())
+    columns, rows = ["Q", *ASM1.stream.names], synthetic_influent().tolist()
+    if temperature_column:
+        table = unit.table("rows", [*columns, "temperature"], [[*row, REFERENCE_TEMPERATURE] for row in rows])
+        unit.output("temperature", table.temperature, "degC", "Water temperature")
+    else:
+        table = unit.table("rows", columns, rows)
+    water = Group({name: table[name] for name in columns})
 
     unit.outlet("outlet", ASM1.stream, water)
     report_quality(unit, water, ASM1, p, bod_factor=0.65)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Literal
@@ -12,7 +11,7 @@ from outfall.documents import Document
 from outfall.files import PathLike
 from outfall.fmus.fmu import Runtime
 from outfall.fmus.store import check_runtime
-from outfall.influents.reader import read_influent
+from outfall.influents.choice import Changes, Feed, Intake, changed_mapping, split_changes
 from outfall.influents.series import Influent
 from outfall.master.protocol import SAMPLE_SECONDS, Protocol
 from outfall.master.simulation import simulate, solve_steady
@@ -27,9 +26,7 @@ from outfall_kit.economics.price_book import PriceBook
 from outfall_kit.errors import InputError
 from outfall_kit.measures import SECONDS_PER_DAY
 
-Changes = Mapping[str, float | str]
-# A file, or within Outfall one that has been read.
-Feed = PathLike | Influent
+__all__ = ["Changes", "Feed", "Plant", "load"]
 
 
 def load(plant: PathLike, *, set: Changes | None = None, prices: PathLike | None = None) -> Plant:
@@ -47,9 +44,12 @@ class Plant:
         self._document, self._changes, self._book = document, dict(changes), book
         self._file = document.parse(PlantFile, extend_plant)
         own = load_prices(self._file.run.prices, document.path.parent)
+        values, reading = split_changes(changes)
         self._flowsheet = assemble(
-            document, self._file, changes, *(book or own), replaced=own[0] if book else None
+            document, self._file, values, *(book or own), replaced=own[0] if book else None
         )
+        mapping = changed_mapping(self._file.influent, reading) if reading else self._file.influent
+        self._intake = Intake(document, self._file, self._flowsheet, mapping, values)
 
     def __repr__(self) -> str:
         return f"<Plant {self._document.label}>"
@@ -62,7 +62,7 @@ class Plant:
         self, influent: Feed | None = None, *, prices: PathLike | None = None, progress: bool = False
     ) -> Result:
         """The stable steady state under the flow-weighted mean of the influent."""
-        sheet, protocol = self._sheet(prices), self._protocol(influent, None, None, None, lasting=False)
+        sheet, protocol = self._prepared(influent, prices=prices, lasting=False)
         if sheet.restless:
             raise InputError(
                 f"{self._document.label} has no steady state, because {sheet.restless[0]} changes with "
@@ -88,7 +88,7 @@ class Plant:
         check_runtime(runtime)
         if fused and jacobi:
             raise InputError("A fused plant has no master to choose. Ask for fused or for jacobi.")
-        sheet, protocol = self._sheet(prices), self._protocol(influent, warmup, step, evaluate_last)
+        sheet, protocol = self._prepared(influent, warmup, step, evaluate_last, prices=prices)
         protocol = replace(
             protocol, fused=fused, runtime=runtime, scheme="jacobi" if jacobi else protocol.scheme
         )
@@ -112,10 +112,27 @@ class Plant:
         from outfall.export.exporting import export
         from outfall.fmus.making import Build
 
-        sheet, protocol = self._flowsheet, self._protocol(influent, warmup, None, None)
+        sheet, protocol = self._prepared(influent, warmup)
         build, given = Build("native", fmi, platforms), influent is not None or warmup is not None
         doubts = export(sheet, protocol, Path(out), build, influent_given=given, progress=progress)
-        return [*sheet.warnings, *protocol.influent.warnings, *doubts]
+        return [*sheet.warnings, *protocol.influent.assumptions, *protocol.influent.warnings, *doubts]
+
+    def _prepared(
+        self,
+        influent: Feed | None = None,
+        warmup: Feed | None = None,
+        step: str | None = None,
+        evaluate_last: str | None = None,
+        *,
+        prices: PathLike | None = None,
+        lasting: bool = True,
+    ) -> tuple[Flowsheet, Protocol]:
+        """The two belong together, because an influent with a temperature changes the flowsheet."""
+        book = self._book if prices is None else load_prices(prices)
+        protocol = self._protocol(influent, warmup, step, evaluate_last, lasting=lasting)
+        changes = self._intake.changes_for(protocol.influent)
+        plant = Plant(self._document, {**self._changes, **changes}, book) if changes or prices else self
+        return plant._flowsheet, protocol
 
     def _protocol(
         self,
@@ -127,16 +144,8 @@ class Plant:
         lasting: bool = True,
     ) -> Protocol:
         """A steady state does not last, so it needs no warm-up, and one row is enough for it."""
-        defaults = self._file.run
-        if self._flowsheet.source:
-            feed = self._influent(influent, defaults.influent) or Influent.built_in()
-        elif influent or warmup or defaults.influent or defaults.warmup:
-            raise InputError(
-                f"{self._document.label} has no influent unit, so it takes no influent or warm-up."
-            )
-        else:
-            feed = Influent.constant("the plant's own feed", {}, durations.seconds(defaults.duration))
-        before = self._influent(warmup, defaults.warmup) if lasting else None
+        defaults, intake = self._file.run, self._intake
+        feed, before = intake.alike(intake.influent(influent), intake.warmup(warmup) if lasting else None)
         for series in (feed, before):
             if lasting and series and len(series.rows) < 2:
                 raise InputError(
@@ -144,7 +153,7 @@ class Plant:
                 )
         evaluated, remarks = self._window(evaluate_last, feed)
         return Protocol(
-            influent=feed,
+            influent=intake.noted(feed),
             warmup=before,
             step=durations.seconds(defaults.step if step is None else step),
             evaluated=evaluated,
@@ -164,16 +173,3 @@ class Plant:
         if asked is not None:
             raise InputError(f"{fact}. Evaluate less, or give a longer influent.")
         return influent.seconds, [f"{fact}, so all of it was evaluated."]
-
-    def _influent(self, given: Feed | None, in_file: str | dict[str, float] | None) -> Influent | None:
-        if given is not None:
-            return given if isinstance(given, Influent) else read_influent(given)
-        if isinstance(in_file, dict):
-            return Influent.constant(
-                "the plant file's constant influent", in_file, durations.seconds(self._file.run.duration)
-            )
-        return None if in_file is None else read_influent(self._document.path.parent / in_file)
-
-    def _sheet(self, prices: PathLike | None) -> Flowsheet:
-        plant = self if prices is None else Plant(self._document, self._changes, load_prices(prices))
-        return plant._flowsheet

@@ -61,5 +61,5 @@ def _whole_plant(
     # How long the host will run is unknown, so everything counts.
     whole = with_starts(whole, values | {name: 0.0 for name in values if name.endswith(EVALUATION_START)})
     means = np.ravel(protocol.mean_row)[1:].tolist()
-    inputs = {f"{influent}.{column}": mean for column, mean in zip(COLUMNS, means, strict=True)}
+    inputs = {f"{influent}.{name}": mean for name, mean in zip(sheet.source_columns, means, strict=True)}
     return replace(with_table_as_inputs(whole, inputs), inlets={influent: COLUMNS})

@@ -11,6 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from outfall.files import PathLike, read_text
+from outfall.influents.mapping import InfluentTable
+from outfall.influents.needs import Needs
 from outfall.influents.series import COLUMNS, WHEN_ABSENT, Influent
 from outfall_kit.errors import InputError
 from outfall_kit.measures import SECONDS_PER_DAY, parse_measure
@@ -29,14 +31,16 @@ THOUSANDS = re.compile(r"[1-9]\d{0,2},\d{3}")
 Row = tuple[int, list[str]]
 
 
-def read_influent(file: PathLike) -> Influent:
+def read_influent(
+    file: PathLike, mapping: InfluentTable | None = None, needs: Needs | None = None
+) -> Influent:
     if not isinstance(file, str | os.PathLike):
         raise InputError(
             f"An influent is the name of a file, not a {type(file).__name__}. Save it as CSV first."
         )
     path = Path(file)
     try:
-        return _interpret(path.name, list(_split(read_text(path, MOST_MEGABYTES))))
+        return _interpret(path.name, list(_split(read_text(path, MOST_MEGABYTES))), needs or Needs())
     except _Fault as fault:
         raise InputError(f"{path}{fault}") from None
 
@@ -75,17 +79,19 @@ def _names_columns(line: str) -> bool:
     return len(set(words) & set(SPELLINGS)) >= len(BENCHMARK_COLUMNS) // 2
 
 
-def _interpret(name: str, rows: list[Row]) -> Influent:
+def _interpret(name: str, rows: list[Row], needs: Needs) -> Influent:
     line, first = rows[0]
     warnings = []
     if not any(re.match(r"[-+.\d]", cell) for cell in first):
-        columns, ignored = _read_header(line, first)
+        columns, ignored = _read_header(line, first, needs)
         rows = rows[1:]
         if ignored:
             warnings.append(f"{name}: these columns were not used: {', '.join(ignored)}.")
-        if absent := [f"{key} = {value:g}" for key, value in WHEN_ABSENT.items() if key not in columns]:
+        if absent := [
+            f"{key} = {value:g}" for key, value in WHEN_ABSENT.items() if key not in columns and needs.is_asm1
+        ]:
             warnings.append(f"{name} lacks some columns, so these were assumed: {', '.join(absent)}.")
-    elif len(first) == len(BENCHMARK_COLUMNS):
+    elif len(first) == len(BENCHMARK_COLUMNS) and needs.is_asm1:
         columns = {key: (index, 1.0) for index, key in enumerate(BENCHMARK_COLUMNS)}
     else:
         raise _Fault(
@@ -105,7 +111,8 @@ def _interpret(name: str, rows: list[Row]) -> Influent:
     values = {
         key: factor * _numbers(rows, index, key, decimal_comma) for key, (index, factor) in columns.items()
     }
-    table = [values[key] if key in values else np.full(len(rows), WHEN_ABSENT[key]) for key in COLUMNS]
+    names = [key for key in needs.accepted if key in needs.units or key in values]
+    table = [values[key] if key in values else np.full(len(rows), WHEN_ABSENT[key]) for key in names]
     days = _days(values["time"], rows)
     gaps = np.diff(days)
     if len(gaps) > 2 and gaps.max() > LONG_GAP * np.median(gaps):
@@ -113,22 +120,24 @@ def _interpret(name: str, rows: list[Row]) -> Influent:
             f"{name} has no rows for {gaps.max():.3g} days after line {rows[gaps.argmax()][0]}. "
             "A straight line bridges that gap."
         )
-    return Influent(name, np.column_stack([days, *table]), warnings=warnings)
+    return Influent(name, np.column_stack([days, *table]), warnings=warnings, columns=names)
 
 
-def _read_header(line: int, cells: list[str]) -> tuple[dict[str, tuple[int, float]], list[str]]:
+def _read_header(line: int, cells: list[str], needs: Needs) -> tuple[dict[str, tuple[int, float]], list[str]]:
     """Each known column's index and its factor to our unit, and the names of the others."""
     columns, ignored = {}, []
+    units = {"time": "d", **{key: needs.units.get(key, "degC") for key in needs.accepted}}
+    spellings = {name.lower().replace("_", ""): name for name in units} | {"t": "time", "flow": "Q"}
     for index, cell in enumerate(cells):
         label, *unit = re.split(r"[(\[]", cell.rstrip(")]"), maxsplit=1)
-        key = SPELLINGS.get(re.sub(r"[\s_]", "", label.lower()))
+        key = spellings.get(re.sub(r"[\s_]", "", label.lower()))
         if key is None:
             ignored.append(cell or f"number {index + 1}")
         elif key in columns:
             raise _Fault(f"two columns give {key}. Remove or rename one.", line, cell)
         else:
-            columns[key] = (index, _factor(unit[0], key, line, cell) if unit else 1.0)
-    if missing := [key for key in UNITS if key not in columns and key not in WHEN_ABSENT]:
+            columns[key] = (index, _factor(unit[0], units[key], line, cell) if unit else 1.0)
+    if missing := [key for key in ("time", *needs.units) if key not in columns and key not in WHEN_ABSENT]:
         raise _Fault(
             f"the header lacks {', '.join(missing)}. The first row must name the time (in days), "
             "the flow Q and the ASM1 components, or the file must be a benchmark file with no header.",
@@ -137,18 +146,16 @@ def _read_header(line: int, cells: list[str]) -> tuple[dict[str, tuple[int, floa
     return columns, ignored
 
 
-def _factor(unit: str, key: str, line: int, cell: str) -> float:
+def _factor(unit: str, ours: str, line: int, cell: str) -> float:
     spelled = unit.replace("³", "3").replace("^", "")
     for written, meant in UNIT_SPELLINGS.items():
         spelled = re.sub(written, meant, spelled)
     try:
-        factor = parse_measure(spelled).factor_to(parse_measure(UNITS[key]))
+        factor = parse_measure(spelled).factor_to(parse_measure(ours))
     except InputError:
         factor = None
     if factor is None:
-        raise _Fault(
-            f"'{unit}' cannot be converted to {UNITS[key]}. Give the column in {UNITS[key]}.", line, cell
-        )
+        raise _Fault(f"'{unit}' cannot be converted to {ours}. Give the column in {ours}.", line, cell)
     return factor
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -13,6 +13,8 @@ from outfall_kit.measures import SECONDS_PER_DAY
 from outfall_kit.synthetic_influent import BENCHMARK_MEANS, synthetic_influent
 
 COLUMNS = list(BENCHMARK_MEANS)
+TEMPERATURE = "temperature"
+USUAL_TEMPERATURE = 15.0
 WHEN_ABSENT = {"X_BA": 0.0, "X_P": 0.0, "S_O": 0.0, "S_NO": 0.0, "S_ALK": 7.0}
 LONGEST_JOIN_DAYS = 15 / 1440
 
@@ -30,7 +32,7 @@ def loads(days: NDArray[np.float64], rows: NDArray[np.float64]) -> NDArray[np.fl
 
 @dataclass(frozen=True)
 class Influent:
-    """A row is a day, counted from 0, and the values of `COLUMNS`."""
+    """A row is a day, counted from 0, and the values of `columns`, of which the first is the flow."""
 
     name: str
     rows: NDArray[np.float64]
@@ -38,15 +40,41 @@ class Influent:
     warnings: list[str] = field(default_factory=list)
     # In seconds, where that is given and need not be told from the rows.
     lasts: float = 0
+    columns: list[str] = field(default_factory=lambda: COLUMNS)
+    assumptions: list[str] = field(default_factory=list)
+    # The clock at the first row, where the file has one.
+    start_hour: float = 0
 
     @classmethod
     def built_in(cls) -> Influent:
         return cls("synthetic fortnight with the benchmark's means", synthetic_influent(), synthetic=True)
 
     @classmethod
-    def constant(cls, name: str, values: Mapping[str, float], seconds: float) -> Influent:
-        row = [(WHEN_ABSENT | dict(values)).get(column, 0.0) for column in COLUMNS]
-        return cls(name, np.array([[0, *row], [seconds / SECONDS_PER_DAY, *row]]), lasts=seconds)
+    def constant(
+        cls, name: str, values: Mapping[str, float], seconds: float, columns: Sequence[str] = COLUMNS
+    ) -> Influent:
+        row = [(WHEN_ABSENT | dict(values)).get(column, 0.0) for column in columns]
+        return cls(
+            name,
+            np.array([[0, *row], [seconds / SECONDS_PER_DAY, *row]]),
+            lasts=seconds,
+            columns=list(columns),
+        )
+
+    def with_temperature(self, degrees: float | None) -> Influent:
+        """As it is if it has a temperature, else with a constant one."""
+        if TEMPERATURE in self.columns:
+            return self
+        degrees = USUAL_TEMPERATURE if degrees is None else degrees
+        return replace(
+            self,
+            rows=np.column_stack([self.rows, np.full(len(self.rows), degrees)]),
+            columns=[*self.columns, TEMPERATURE],
+            assumptions=[
+                *self.assumptions,
+                f"{self.name}: it has no temperature, so {degrees:.3g} degC was used.",
+            ],
+        )
 
     @property
     def seconds(self) -> float:

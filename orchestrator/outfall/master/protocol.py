@@ -11,7 +11,7 @@ import numpy as np
 
 from outfall.durations import describe
 from outfall.fmus.fmu import Runtime
-from outfall.influents.series import COLUMNS, Influent, loads
+from outfall.influents.series import Influent, loads
 from outfall.master.calls import Array
 from outfall.master.stepper import Scheme
 from outfall.plants.flowsheet import EVALUATION_START
@@ -111,6 +111,6 @@ class Protocol:
             spacing = round(float(np.median(np.diff(self.rows[:, 0]))) * SECONDS_PER_DAY)
             yield (
                 f"A step of {describe(self.step)} passes over rows of the influent, which changes its "
-                f"load of {COLUMNS[missed.argmax()]} by {100 * missed.max():.2g} %. Use a step that "
-                f"divides the rows' spacing ({describe(spacing)}), or a fused run."
+                f"load of {self.influent.columns[missed.argmax()]} by {100 * missed.max():.2g} %. Use a "
+                f"step that divides the rows' spacing ({describe(spacing)}), or a fused run."
             )

@@ -10,7 +10,6 @@ from outfall.durations import describe
 from outfall.fmus.fmu import Runtime
 from outfall.fmus.recipes import Recipe
 from outfall.fmus.store import fmus_of, interface_of
-from outfall.influents.series import Influent
 from outfall.master.calls import Array
 from outfall.master.instance import UnitFailure, running
 from outfall.master.protocol import Protocol
@@ -96,7 +95,7 @@ def started(sheet: Flowsheet, protocol: Protocol, *, progress: bool) -> Iterator
 
 def solve_steady(sheet: Flowsheet, protocol: Protocol, *, progress: bool) -> Outcome:
     """Of the protocol, only the influent's mean and the settling step count."""
-    constant = Influent(protocol.influent.name, protocol.influent.mean())
+    constant = replace(protocol.influent, rows=protocol.influent.mean(), lasts=0)
     protocol = replace(
         protocol, influent=constant, warmup=None, evaluated=0, from_steady_state=True, fused=sheet.fusable
     )

@@ -6,9 +6,9 @@ from pydantic import AfterValidator, BeforeValidator, ConfigDict, Discriminator,
 
 from outfall.builtin import DEFAULT_PRICES
 from outfall.durations import seconds
-from outfall.influents.series import COLUMNS
+from outfall.influents.mapping import InfluentTable
 from outfall_kit.economics.price_book import Amount, Name, Table, UnitText
-from outfall_kit.errors import InputError, suggest
+from outfall_kit.errors import InputError
 
 MOST_UNITS = 500
 Interpolation = Literal["quadratic", "linear", "hold"]
@@ -22,11 +22,9 @@ def _duration(text: str) -> str:
 def _influent(entry: Any) -> str | dict[str, float]:
     if isinstance(entry, str):
         return entry
-    if not isinstance(entry, dict) or "Q" not in entry:
+    if not isinstance(entry, dict):
         raise InputError("give the name of a file, or a table with a constant flow Q and concentrations.")
     for name, value in entry.items():
-        if name not in COLUMNS:
-            raise InputError(f"an influent has no '{name}'. {suggest(name, COLUMNS)}")
         if type(value) not in (int, float) or not 0 <= value < 1e15:
             raise InputError(f"{name} is {value!r}, but must be a number, at least 0.")
     return entry
@@ -95,6 +93,7 @@ class PlantFile(Table):
     description: str = ""
     connections: list[str]
     run: RunTable = RunTable()
+    influent: InfluentTable = InfluentTable()
     units: Annotated[dict[Name, UnitTable], Field(max_length=MOST_UNITS)]
     biology: Values = {}
     cost: Values = {}

@@ -83,7 +83,7 @@ def _common(
         "figures": {name: _figure(sheet, outcome, figure, days) for name, figure in sheet.figures.items()},
         "cost": cost_summary(sheet, outcome, outputs("cost"), days),
         "balance": balance,
-        "assumptions": list(sheet.assumptions),
+        "assumptions": [*sheet.assumptions, *(text for i in influents for text in i.assumptions)],
         "warnings": list(dict.fromkeys([*warnings, *doubts])),
     }
 

@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import replace
 
-from outfall.influents.series import COLUMNS, Influent
+from outfall.influents.series import Influent
 from outfall_kit.errors import InputError, suggest
 
 GROUPS = {
@@ -18,7 +18,7 @@ def scaled(influent: Influent, factors: Mapping[str, float]) -> Influent:
     """`factors` are by column or by group. A column that is named in both ways gets both."""
     if not factors:
         return influent
-    columns, rows = list(COLUMNS), influent.rows.copy()
+    columns, rows = influent.columns, influent.rows.copy()
     known = {group: members for group, members in GROUPS.items() if set(members) & set(columns)}
     known |= {column: (column,) for column in columns}
     for name, factor in factors.items():
