@@ -144,7 +144,7 @@ def test_names_units_licence_and_page(fmus_by_version, name, version):
     description = fmpy.read_model_description(file)
     variables = [variable for variable in description.modelVariables if variable.causality != "independent"]
     assert not RESERVED & {variable.name for variable in variables}
-    assert {variable.unit for variable in variables} <= {unit.name for unit in description.unitDefinitions}
+    assert {v.unit for v in variables if v.unit} <= {unit.name for unit in description.unitDefinitions}
     with zipfile.ZipFile(file) as archive:
         assert archive.read("documentation/licenses/license.txt") == (ROOT / "LICENSE").read_bytes()
         page = etree.HTML(archive.read("documentation/index.html"))

@@ -2,4 +2,11 @@
 
 from outfall_units.unit_type import UnitType
 
-UNITS: dict[str, UnitType] = {}
+UNITS = {
+    "pi_controller": UnitType("control.pi_controller", "PI controller with limits and anti-windup"),
+    "on_off_controller": UnitType("control.on_off_controller", "Sampled switch, with optional hysteresis"),
+    "sensor": UnitType("control.sensor", "Lags, seeded noise, a range and sampling", {"lags": range(21)}),
+    "actuator": UnitType("control.actuator", "Follows a command through lags", {"lags": range(1, 21)}),
+    "respirometer": UnitType("control.respirometer", "Oxygen uptake rate of the mixed liquor that passes it"),
+    "carbon_dosing": UnitType("control.carbon_dosing", "Adds readily biodegradable carbon to a stream"),
+}

@@ -7,11 +7,13 @@ from typing import Any
 import numpy as np
 
 from outfall.influents.series import Influent
-from outfall.master.protocol import SAMPLE_SECONDS, Protocol
+from outfall.master.protocol import Protocol
 from outfall.master.simulation import Outcome
 from outfall.plants.flowsheet import METERS, Flowsheet, unit_of
 from outfall.plants.plant_file import ReportedFigure
 from outfall.results.costs import cost_summary
+from outfall.results.loops import control_warnings, loop_criteria
+from outfall.results.samples import Samples
 from outfall_kit.errors import SimulationError
 from outfall_kit.measures import SECONDS_PER_DAY
 
@@ -36,8 +38,11 @@ def steady_summary(plant: str, sheet: Flowsheet, influent: Influent, outcome: Ou
 def run_summary(plant: str, sheet: Flowsheet, protocol: Protocol, outcome: Outcome) -> Summary:
     influents = [protocol.influent, *filter(None, [protocol.warmup])]
     summary = _common(plant, sheet, influents, outcome, protocol.evaluated / SECONDS_PER_DAY)
+    samples = Samples(outcome, protocol.evaluated)
     if "effluent" in summary:
-        summary["effluent"] |= _compliance(sheet, protocol, outcome)
+        summary["effluent"] |= _compliance(sheet, samples)
+    summary["loops"] = loop_criteria(sheet, samples)
+    summary["warnings"] += control_warnings(sheet, protocol, outcome)
     summary["run"] = {
         "warmup": protocol.warmup.name if protocol.warmup else None,
         "days": protocol.influent.seconds / SECONDS_PER_DAY,
@@ -115,27 +120,21 @@ def _balance_warnings(balance: Mapping[str, float]) -> Iterator[str]:
         )
 
 
-def _compliance(sheet: Flowsheet, protocol: Protocol, outcome: Outcome) -> Summary:
-    """As the benchmark counts them: on samples 15 minutes apart, each standing for the time to the next."""
-    length = protocol.evaluated / SECONDS_PER_DAY
-    count = max(1, round(protocol.evaluated / SAMPLE_SECONDS))
-    days = outcome.days[-1] - length + np.arange(count) * length / count
-
-    def samples(name: str) -> Any:
-        return np.interp(
-            days, outcome.days, outcome.series[:, outcome.names.index(f"{sheet.only('effluent')}.{name}")]
-        )
-
+def _compliance(sheet: Flowsheet, samples: Samples) -> Summary:
+    effluent = sheet.only("effluent")
     violations = {}
     for name, limit in sheet.limits.items():
-        above = samples(name) > limit
+        above = samples[f"{effluent}.{name}"] > limit
         violations[name] = {
             "limit": limit,
-            "days": float(above.mean() * length),
+            "days": float(above.mean() * samples.days),
             "percent": float(above.mean() * 100),
             "count": int(np.sum(np.diff(above.astype(int), prepend=0) == 1)),
         }
-    p95 = {name: float(np.percentile(samples(name), 95, method="hazen")) for name in PERCENTILES_OF}
+    p95 = {
+        name: float(np.percentile(samples[f"{effluent}.{name}"], 95, method="hazen"))
+        for name in PERCENTILES_OF
+    }
     return {"p95": p95, "violations": violations}
 
 

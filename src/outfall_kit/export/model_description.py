@@ -72,7 +72,7 @@ def python_description(equations: Equations, guid: str, extras: Sequence[Variabl
 
 
 def per_second(unit: str, order: int = 1) -> str:
-    return (unit if unit.isalnum() else f"({unit})") + ("/s" if order == 1 else f"/s{order}")
+    return unit and (unit if unit.isalnum() else f"({unit})") + ("/s" if order == 1 else f"/s{order}")
 
 
 def generation_tool() -> str:
@@ -110,8 +110,9 @@ class _Variables:
             "nominal": variable.nominal if variable.kind in ("state", "integral") else None,
         }
         value = {key: repr(float(number)) for key, number in numbers.items() if number is not None}
-        value["unit"] = variable.unit
-        self.units.add(variable.unit)
+        if variable.unit:
+            value["unit"] = variable.unit
+            self.units.add(variable.unit)
         if self.fmi == 3:
             return SubElement(self.element, "Float64", identity | value)
         return SubElement(SubElement(self.element, "ScalarVariable", identity), "Real", value)

@@ -191,7 +191,8 @@ class Unit:
         return self._add(Variable(name, kind, unit, description, start, **options))
 
     def _add(self, variable: Variable) -> Expr:
-        parse_measure(variable.unit)
+        # A blank unit fits any other, as a controller's signals must.
+        parse_measure(variable.unit or "1")
         if variable.start is not None and not variable.admits(variable.start):
             raise InputError(
                 f"{self.name}.{variable.name} starts at {variable.start:g}, "

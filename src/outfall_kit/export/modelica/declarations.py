@@ -56,8 +56,8 @@ def declaration(
     prefix: str, name: str, variable: Variable, value: str | None = None, annotation: str = ""
 ) -> str:
     """`prefix` is such as `parameter` or `output`. A unit that Modelica lacks goes into the description."""
-    unit = unit_string(variable.unit)
-    attributes = {"unit": unit and string(unit)}
+    unit = variable.unit and unit_string(variable.unit)
+    attributes = {"unit": string(unit) if unit else None}
     if prefix == "parameter":
         low = variable.at_least if variable.above is None else variable.above
         bounds = {"min": low, "max": variable.at_most}
@@ -69,7 +69,7 @@ def declaration(
     words = [
         variable.description,
         variable.source and f"({variable.source})",
-        not unit and f"[{variable.unit}]",
+        unit is None and f"[{variable.unit}]",
     ]
     parts = [
         prefix,
