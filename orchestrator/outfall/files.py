@@ -2,8 +2,12 @@
 
 import codecs
 import os
+import signal
 import tempfile
+import threading
 import uuid
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from outfall_kit.errors import InputError, OutfallError
@@ -52,19 +56,86 @@ def make_folder(folder: PathLike) -> Path:
     return Path(folder)
 
 
+@contextmanager
+def new_folders(folders: Iterable[Path], *, keep: bool = True) -> Iterator[None]:
+    """Makes the folders. Those that were not there go again if they are left empty by a failure."""
+    wanted = list(dict.fromkeys(folders))
+    missing = {path for folder in wanted for path in (folder, *folder.parents) if not os.path.lexists(path)}
+    try:
+        for folder in wanted:
+            make_folder(folder)
+        yield
+        if keep:
+            missing.clear()
+    finally:
+        with _uninterrupted():
+            for path in sorted(missing, reverse=True):
+                with suppress(OSError, ValueError):
+                    path.rmdir()
+
+
+def check_writable(folder: Path) -> None:
+    with _writing(folder), _uninterrupted():
+        probe = _beside(folder / "probe")
+        probe.touch()
+        probe.unlink()
+
+
 def write_whole(path: Path, content: bytes) -> None:
     """The file is either as it was or complete, whatever interrupts this."""
-    draft = path.with_name(f".{path.name}.{uuid.uuid4().hex[:8]}.part")
+    write_together({path: content})
+
+
+def write_together(contents: Mapping[Path, bytes]) -> None:
+    """After Ctrl-C, on a full disk or with one of them open in Excel, the files are all old or all new."""
+    drafts = {path: _beside(path) for path in contents}
     try:
-        try:
-            draft.write_bytes(content)
-            draft.replace(path)
-        finally:
-            draft.unlink(missing_ok=True)
-    except OSError as error:
+        for path, content in contents.items():
+            with _writing(path):
+                drafts[path].write_bytes(content)
+                if len(contents) > 1 and path.is_file():
+                    # Windows will not replace a file that is open. Learn that before any is replaced.
+                    path.open("r+b").close()
+        with _uninterrupted():
+            for path, draft in drafts.items():
+                with _writing(path):
+                    draft.replace(path)
+    finally:
+        with _uninterrupted():
+            for draft in drafts.values():
+                with suppress(OSError, ValueError):
+                    draft.unlink()
+
+
+def _beside(path: Path) -> Path:
+    return path.with_name(f".{path.name}.{uuid.uuid4().hex[:8]}.part")
+
+
+@contextmanager
+def _writing(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except (OSError, ValueError) as error:
         raise InputError(
             f"{path}: it cannot be written ({_reason(error)}). Close it if it is open, or write elsewhere."
         ) from None
+
+
+@contextmanager
+def _uninterrupted() -> Iterator[None]:
+    """Ctrl-C takes effect after the block. Only the main thread receives it."""
+    usual = signal.getsignal(signal.SIGINT)
+    if threading.current_thread() is not threading.main_thread() or usual is None:
+        yield
+        return
+    received: list[int] = []
+    signal.signal(signal.SIGINT, lambda number, _: received.append(number))
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, usual)
+        if received:
+            signal.raise_signal(signal.SIGINT)
 
 
 def is_plain(path: PathLike) -> bool:
