@@ -18,6 +18,8 @@ if TYPE_CHECKING:
     from outfall.fmus.standalone import build
     from outfall.plant import Plant, load
     from outfall.results.result import Result
+    from outfall.sweeping.result import Sweep
+    from outfall.sweeping.running import sweep
 
 __all__ = [
     "Comparison",
@@ -26,12 +28,14 @@ __all__ = [
     "Plant",
     "Result",
     "SimulationError",
+    "Sweep",
     "build",
     "catalogue",
     "check",
     "compare",
     "init",
     "load",
+    "sweep",
 ]
 
 # Imported on first use, so that `outfall --help` does not wait for numpy.
@@ -45,6 +49,8 @@ _HOMES = {
     "compare": "comparison",
     "Comparison": "comparison",
     "init": "builtin",
+    "sweep": "sweeping.running",
+    "Sweep": "sweeping.result",
 }
 
 

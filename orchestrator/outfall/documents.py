@@ -4,12 +4,13 @@ import re
 import tomllib
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any, TypeVar, get_args, get_origin
 
 from pydantic import BaseModel, ValidationError
 
-from outfall.builtin import Kind, locate
+from outfall.builtin import KINDS, STUDY_KINDS, Kind, locate
 from outfall.files import PathLike, read_text
 from outfall_kit.errors import InputError, suggest
 
@@ -55,6 +56,8 @@ class Document:
                 f"{document.place('format')}: this Outfall reads format {FORMAT}, not {content['format']!r}. "
                 "Correct it, or install a newer Outfall."
             )
+        if kind != "studies" and (command := content.get("kind")) in STUDY_KINDS:
+            raise InputError(f"{label} is a study, not a {KINDS[kind]}. Give it to `outfall {command}`.")
         if (base := content.pop("extends", None)) is None:
             return document
         if not isinstance(base, str) or depth >= MOST_EXTENSIONS:
@@ -84,21 +87,27 @@ class Document:
         return self._best_place(".".join(keys) + ".")[1]
 
     def _best_place(self, wanted: str) -> tuple[int, str]:
-        best, table = (0, self.label), ""
+        best = 0, self.label
         if self.flag and f"{self.flag}.".startswith(wanted):
             return len(wanted), f"--set {self.flag}"
-        for number, text in enumerate(self.text.split("\n"), start=1):
-            if header := re.match(r"\s*\[([^\[\]]+)\]", text):
-                path = table = re.sub(r"[\s\"']", "", header[1]) + "."
-            elif assignment := re.match(r"([^=#]+)=", text):
-                path = table + re.sub(r"[\s\"']", "", assignment[1]) + "."
-            else:
-                continue
+        for path, number in self._keys:
             matched = min(len(path), len(wanted))
-            if path[:matched] == wanted[:matched] and matched > best[0]:
+            if matched > best[0] and path[:matched] == wanted[:matched]:
                 best = matched, f"{self.label}, line {number}"
         inherited = self.base._best_place(wanted) if self.base else best
         return inherited if inherited[0] > best[0] else best
+
+    @cached_property
+    def _keys(self) -> list[tuple[str, int]]:
+        """The dotted path of each table and each key, with its line."""
+        keys, table = [], ""
+        for number, text in enumerate(self.text.split("\n"), start=1):
+            if header := re.match(r"\s*\[([^\[\]]+)\]", text):
+                table = re.sub(r"[\s\"']", "", header[1]) + "."
+                keys.append((table, number))
+            elif assignment := re.match(r"([^=#]+)=", text):
+                keys.append((table + re.sub(r"[\s\"']", "", assignment[1]) + ".", number))
+        return keys
 
     def place_of_text(self, text: str) -> str:
         """The file, and the last line that quotes `text`."""

@@ -1,6 +1,7 @@
 """The plants, studies and price books that come with Outfall."""
 
 import tomllib
+from functools import cache
 from pathlib import Path
 from typing import Literal
 
@@ -10,9 +11,12 @@ from outfall_units import LIBRARY
 
 Kind = Literal["plants", "studies", "price_books"]
 KINDS: dict[Kind, str] = {"plants": "plant", "studies": "study", "price_books": "price book"}
+# Each is run by the command of its name.
+STUDY_KINDS = ("sweep", "optimize", "synthesize")
 DEFAULT_PRICES = "flanders-1998"
 
 
+@cache
 def _files(kind: Kind) -> dict[str, Path]:
     return {path.stem: path for path in sorted(Path(__file__).parent.glob(f"{kind}/*.toml"))}
 
@@ -28,6 +32,11 @@ def locate(kind: Kind, name: PathLike, folder: Path | None = None) -> tuple[Path
         return known[name], name
     path = (folder or Path()) / name
     if not path.suffix and len(Path(name).parts) <= 1 and not path.is_file():
+        for other in [other for other in KINDS if is_built_in(other, str(name))]:
+            raise InputError(
+                f"'{name}' is a built-in {KINDS[other]}, but a {KINDS[kind]} is needed here. "
+                "`outfall list` shows both."
+            )
         hint = suggest(str(name), [*known, *(file.name for file in path.parent.glob("*.toml"))])
         raise InputError(f"'{name}' is neither a built-in {KINDS[kind]} nor a file. {hint}")
     return path, str(path)

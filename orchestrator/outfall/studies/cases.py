@@ -11,6 +11,7 @@ from outfall.fmus.recipes import Recipe
 from outfall.fmus.store import check_runtime, fmus_of
 from outfall.influents.series import Influent
 from outfall.plant import Changes, Feed, Plant
+from outfall.plants.flowsheet import METERS, Flowsheet, Terms, unit_of
 from outfall.results.result import Result
 from outfall.studies.keys import look_up
 from outfall.studies.scaling import scaled
@@ -18,6 +19,20 @@ from outfall_kit.errors import InputError, SimulationError, suggest
 from outfall_units import LIBRARY
 
 Factors = Mapping[str, float]
+
+
+def has_mean(sheet: Flowsheet, name: str, *, steady: bool) -> bool:
+    """Whether the variable's mean is known. In a run, what moves must be in the time series."""
+
+    def is_known(source: str) -> bool:
+        held = source in sheet.values and sheet.variables[source].kind != "state"
+        return steady or held or source in sheet.recorded or unit_of(source) in METERS
+
+    return name in sheet.variables and all(is_known(source) for source, _ in _terms(sheet, name))
+
+
+def _terms(sheet: Flowsheet, name: str) -> Terms:
+    return sheet.sources.get(name, [(name, 1.0)])
 
 
 @dataclass(frozen=True)
@@ -78,6 +93,10 @@ class Case:
         for name in (*case.final, *case.mean):
             if name not in sheet.variables:
                 raise InputError(f"The plant has no variable '{name}'. {suggest(name, sheet.variables)}")
+        for name in case.mean:
+            if not has_mean(sheet, name, steady=case.steady):
+                hint = suggest(name, sheet.recorded)
+                raise InputError(f"{name} is not in the time series, so a run has no mean of it. {hint}")
         window = None if case.steady else case.evaluate_last
         protocol = plant._protocol(influent, warmup, case.step, window, lasting=not case.steady)
         if sheet.source:
@@ -126,10 +145,14 @@ class Case:
                 runtime=self.runtime,
             )
         outcome, days = result._outcome, 0 if self.steady else result.summary["run"]["evaluated_days"]
+        sheet = plant._flowsheet
         return CaseResult(
             result.summary,
             {name: outcome.final[name] for name in self.final},
-            {name: outcome.mean(name, days) for name in self.mean},
+            {
+                name: sum(factor * outcome.mean(source, days) for source, factor in _terms(sheet, name))
+                for name in self.mean
+            },
             result if self.whole else None,
         )
 

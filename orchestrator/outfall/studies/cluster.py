@@ -5,38 +5,22 @@ interpreter lock, and a unit that crashes does not take the Dask worker along.
 """
 
 import asyncio
-import hashlib
 import logging
 import sys
 import threading
 import time
 import warnings
 from concurrent.futures import Future
-from functools import cache
-from pathlib import Path
 from typing import Any
 
-import outfall
-from outfall.fmus.recipes import source_version
 from outfall.studies.parcels import Parcels
+from outfall.studies.portable import code_version
 from outfall.studies.workers import MOST_PARCELS, Worker
 from outfall_kit.errors import InputError, OutfallError
-from outfall_units import __path__ as units_folders
 
 SECONDS_TO_CONNECT = 10
 SECONDS_BETWEEN_COUNTS = 2
 _of_thread = threading.local()
-
-
-@cache
-def code_version() -> str:
-    """A digest of all of Outfall's code and built-in files."""
-    digest = hashlib.sha256(source_version().encode())
-    for folder in (*outfall.__path__, *units_folders):
-        for path in sorted(Path(folder).rglob("*"), key=Path.as_posix):
-            if path.suffix in (".py", ".toml"):
-                digest.update(path.read_bytes())
-    return digest.hexdigest()[:16]
 
 
 def _run(version: str, job: bytes, parcels: Parcels) -> bytes:

@@ -6,10 +6,10 @@ import pickle
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from contextlib import suppress
-from itertools import islice
 from typing import TYPE_CHECKING, Any, Self, TypeVar
 
 from outfall.progress import task
+from outfall.studies.batches import Batch, Batches, attempt_each
 from outfall.studies.cases import Case, CaseResult
 from outfall.studies.parcels import Failure, Packer, attempt
 from outfall.studies.workers import LocalPool, cores
@@ -22,7 +22,7 @@ Item = TypeVar("Item")
 Answer = TypeVar("Answer")
 MOST_WORKERS = 1024
 # Enough that no worker waits for this process, and few enough that memory does not grow with a study.
-JOBS_PER_WORKER = 3
+JOBS_PER_WORKER = 2
 # On Windows, Ctrl-C does not interrupt a wait.
 LONGEST_WAIT = 0.25
 
@@ -86,18 +86,21 @@ class Executor:
         if not self._pool:
             yield from ((index, attempt(function, item)) for index, item in waiting)
             return
-        running: dict[Future[bytes], int] = {}
+        batches = Batches(waiting)
+        running: dict[Future[bytes], Batch[Item]] = {}
         try:
             while True:
-                for index, item in islice(waiting, max(0, JOBS_PER_WORKER * self.size - len(running))):
-                    running[self._pool.submit(*self._packer.pack((function, (item,))))] = index
+                size = self.size
+                while len(running) < JOBS_PER_WORKER * size and (batch := batches.take(size)):
+                    job = self._packer.pack((attempt_each, (function, list(batch.values()))))
+                    running[self._pool.submit(*job)] = batch
                 if not running:
                     return
-                for job in wait(running, LONGEST_WAIT, FIRST_COMPLETED).done:
-                    yield running.pop(job), pickle.loads(job.result())
+                for ended in wait(running, LONGEST_WAIT, FIRST_COMPLETED).done:
+                    yield from batches.answers(running.pop(ended), pickle.loads(ended.result()))
         finally:
-            for job in running:
-                job.cancel()
+            for unfinished in running:
+                unfinished.cancel()
 
     def prepare(self, case: Case) -> Case:
         """Build its FMUs once here, rather than in each local worker. A cluster's workers build their own."""

@@ -5,6 +5,8 @@ from typing import Any
 
 from outfall_kit.errors import InputError, suggest
 
+ONLY_IN_RUNS = ("effluent.p95.", "effluent.violations.")
+
 
 def figures_of(summary: Mapping[str, Any], prefix: str = "") -> dict[str, float]:
     """Every number in it, by dotted key."""
@@ -29,5 +31,11 @@ def look_up(summary: Mapping[str, Any], key: str, others: Mapping[str, float] | 
     figures = {**(others or {}), **figures_of(summary)}
     if key in figures:
         return figures[key]
+    raise InputError(no_such_number(key, figures))
+
+
+def no_such_number(key: str, figures: Mapping[str, float]) -> str:
+    if key.startswith(ONLY_IN_RUNS) and not any(name.startswith(ONLY_IN_RUNS) for name in figures):
+        return f"The result has no number '{key}'. A steady state has no peaks, so ask for a run."
     within = [name for name in figures if name.startswith(f"{key}.")]
-    raise InputError(f"The result has no number '{key}'. {suggest(key, within or figures)}")
+    return f"The result has no number '{key}'. {suggest(key, within or figures)}"

@@ -5,14 +5,18 @@ from __future__ import annotations
 import copy
 import hashlib
 from dataclasses import dataclass
+from functools import cache as remembered
 from pathlib import Path
 
 import tomli_w
 
+import outfall
+import outfall_units
 from outfall.builtin import is_built_in
 from outfall.documents import Content, Document
 from outfall.files import read_bytes
 from outfall.fmus import cache
+from outfall.fmus.recipes import source_version
 from outfall.fmus.unpacking import MOST_MEGABYTES
 from outfall.plant import Changes, Plant
 from outfall.plants.extension import extend_plant
@@ -20,6 +24,17 @@ from outfall.plants.prices import load_prices
 from outfall_kit.economics.price_book import PriceBook
 
 BOOK = "prices.toml"
+
+
+@remembered
+def code_version() -> str:
+    """A digest of all of Outfall's code and built-in files."""
+    digest = hashlib.sha256(source_version().encode())
+    for folder in (*outfall.__path__, *outfall_units.__path__):
+        for path in sorted(Path(folder).rglob("*"), key=Path.as_posix):
+            if path.suffix in (".py", ".toml"):
+                digest.update(path.read_bytes())
+    return digest.hexdigest()[:16]
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,7 @@
 """What the files of all kinds of study have in common."""
 
 import copy
+import re
 from collections.abc import Callable, Collection, Mapping
 from contextlib import suppress
 from dataclasses import replace
@@ -9,7 +10,7 @@ from typing import Annotated, Any, Literal, TypeVar
 
 from pydantic import BeforeValidator
 
-from outfall.builtin import Kind, is_built_in
+from outfall.builtin import STUDY_KINDS, Kind, is_built_in
 from outfall.documents import Content, Document
 from outfall.files import PathLike
 from outfall.plant import Changes, Feed, Plant, load
@@ -19,7 +20,6 @@ from outfall_kit.economics.price_book import Amount, Table
 from outfall_kit.errors import InputError, suggest
 
 StudyKind = Literal["sweep", "optimize", "synthesize"]
-STUDY_KINDS = ("sweep", "optimize", "synthesize")
 # Text under these keys, at any depth, names a file or else a built-in of that kind.
 FILE_KEYS: dict[str, Kind | None] = {
     "plant": "plants",
@@ -49,6 +49,11 @@ def dotted(entry_keys: Collection[str] = ()) -> BeforeValidator:
     return BeforeValidator(flattened)
 
 
+def without_flags(message: str) -> str:
+    """A plant places every changed value on the command line, where a study's values never were."""
+    return re.sub(r"(?m)^--set [^:]*: ", "", message)
+
+
 class StudyFile(Table):
     format: Literal[1]
     kind: StudyKind
@@ -62,8 +67,16 @@ class PlantStudy(StudyFile):
     prices: str | None = None
     set: Annotated[dict[str, Any], dotted()] = {}
 
-    def load_plant(self, changes: Changes | None = None) -> Plant:
-        return load(self.plant, set={**self.set, **(changes or {})}, prices=self.prices)
+    def load_plant(self, changes: Changes | None = None, document: Document | None = None) -> Plant:
+        """With the study's `document`, a fault in its [set] is named by its line."""
+        try:
+            return load(self.plant, set={**self.set, **(changes or {})}, prices=self.prices)
+        except InputError as error:
+            message = str(error)
+            for name in self.set.keys() - (changes or {}).keys():
+                if document:
+                    message = message.replace(f"--set {name}:", f"{document.place('set', name)}:")
+            raise InputError(message) from None
 
 
 class Conditions(Table):
@@ -115,15 +128,17 @@ def read_study(
     return document.parse(model, _extend), document
 
 
+def kind_of(document: Document) -> Any:
+    """What the file says under `kind`, or else the file that it extends."""
+    return document.content.get("kind") or (document.base and kind_of(document.base))
+
+
 def _read(name: PathLike, kind: StudyKind) -> Document:
     advice = f'A study is a file with kind = "{kind}", and `outfall list` shows some to start from.'
     if is_built_in("plants", str(name)) and not is_built_in("studies", str(name)):
         raise InputError(f"{name} is a plant, not a study. {advice}")
     document = Document.read("studies", name)
-    stating = document
-    while "kind" not in stating.content and stating.base:
-        stating = stating.base
-    stated = stating.content.get("kind")
+    stated = kind_of(document)
     if stated is None:
         raise InputError(f"{document.label}: it does not say what kind of study it is. {advice}")
     if stated not in STUDY_KINDS:

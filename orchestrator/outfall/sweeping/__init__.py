@@ -1,0 +1,1 @@
+"""Sweeps: a plant over a grid of values, over samples of uncertain ones, or over both."""

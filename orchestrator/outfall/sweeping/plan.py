@@ -1,0 +1,164 @@
+"""A sweep's cases, from its checked file."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+from outfall.documents import Document
+from outfall.files import PathLike
+from outfall.plant import Changes, Feed, Plant
+from outfall.plants.settings import Faults
+from outfall.studies.cases import Case, has_mean
+from outfall.studies.sampling import Array, Distribution, latin_hypercube
+from outfall.studies.study_file import read_study, without_flags
+from outfall.sweeping.sweep_file import Limit, SweepFile
+from outfall_kit.errors import InputError
+
+SCALE = "scale."
+EFFLUENT_MEAN = "effluent.mean."
+# Those of them that a plant has.
+USUAL_RESULTS = [
+    *(EFFLUENT_MEAN + name for name in ("S_NH", "S_NO", "TN", "TSS", "COD", "BOD5")),
+    "effluent.violations.*.percent",
+    *(f"criteria.{name}" for name in ("EQ", "AE", "PE", "sludge", "OCI")),
+    "criteria_2002.TCI",
+    "figures.*.value",
+    *(f"cost.{name}" for name in ("investment", "operating", "npv", "annual_worth")),
+]
+
+
+@dataclass(frozen=True)
+class Plan:
+    """Every point of the grid gets the same samples. Cases count through the samples, then the last list."""
+
+    file: SweepFile
+    document: Document
+    base: Case
+    grid: dict[str, list[float | str]]
+    uncertain: dict[str, Distribution]
+    drawn: dict[str, Array]
+    # Result keys, in which * stands for any text. Each of the `required` must be found.
+    results: list[str]
+    required: list[str]
+    limits: dict[str, Limit]
+    # For a limit of the plant's that is itself varied: the name of that input.
+    moving_limits: dict[str, str]
+
+    @property
+    def samples(self) -> int:
+        return self.file.samples if self.uncertain else 1
+
+    @property
+    def count(self) -> int:
+        return math.prod(map(len, self.grid.values())) * self.samples
+
+    @property
+    def inputs(self) -> list[str]:
+        return [*self.grid, *self.uncertain]
+
+    def point(self, index: int) -> dict[str, float | str]:
+        """The grid's values in a case, counted from 0."""
+        rest, values = index // self.samples, {}
+        for name, levels in reversed(self.grid.items()):
+            rest, level = divmod(rest, len(levels))
+            values[name] = levels[level]
+        return dict(reversed(values.items()))
+
+    def values(self, index: int) -> dict[str, float | str]:
+        return self.point(index) | {name: float(x[index % self.samples]) for name, x in self.drawn.items()}
+
+    def case(self, index: int) -> Case:
+        return _changed(self.base, self.values(index))
+
+
+def read_plan(study: PathLike, influent: Feed | None, warmup: Feed | None, changes: Changes) -> Plan:
+    """A change such as `samples` or `run.steady` is the study's. One of a varied value holds that still."""
+    own = {name: value for name, value in changes.items() if "." not in name or name.startswith("run.")}
+    held = {name: value for name, value in changes.items() if name not in own}
+    file, document = read_study(study, "sweep", SweepFile, own)
+    plant = file.load_plant({n: v for n, v in held.items() if not n.startswith(SCALE)}, document)
+    sheet, faults = plant._flowsheet, Faults()
+
+    grid = {name: levels for name, levels in file.grid.items() if name not in held}
+    limits = {EFFLUENT_MEAN + name: Limit(max=most) for name, most in sheet.limits.items()}
+    moving = {
+        EFFLUENT_MEAN + name.removeprefix("limits."): name
+        for name in (*file.grid, *file.uncertain)
+        if name.startswith("limits.") and name not in held
+    }
+    stated = {key if "." in key else EFFLUENT_MEAN + key: limit for key, limit in file.limits.items()}
+    limits |= dict.fromkeys(moving, Limit(max=0)) | stated
+    for key in [key for key in stated if "*" in key]:
+        faults.add(document.place("limits", key), f"limits.{key}: a limit is on one result. Name it in full.")
+    required = list(dict.fromkeys([*(file.results or ()), *limits]))
+    variables = [key for key in required if has_mean(sheet, key, steady=file.run.steady)]
+    base = file.run.case(plant, influent, warmup, mean=variables)
+    base = _changed(base, {name: value for name, value in held.items() if name.startswith(SCALE)})
+    base.feeds()
+
+    uncertain = {}
+    for name, spread in file.uncertain.items():
+        try:
+            if name not in held:
+                uncertain[name] = spread or _price_range(plant, name)
+        except InputError as error:
+            faults.add(document.place("uncertain", name), str(error))
+    drawn = latin_hypercube(uncertain, file.samples, file.seed)
+    for name, levels in grid.items():
+        numbers = sorted(level for level in levels if not isinstance(level, str))
+        texts = [level for level in levels if isinstance(level, str)]
+        if fault := _fault_in(base, name, [*numbers[:1], *numbers[-1:], *texts]):
+            faults.add(document.place("grid", name), fault)
+    for name, sample in drawn.items():
+        if fault := _fault_in(base, name, [float(sample[sample.argsort()[len(sample) // 2]])]):
+            faults.add(document.place("uncertain", name), fault)
+        elif fault := _fault_in(base, name, [float(sample.min()), float(sample.max())]):
+            remedy = "Narrow its distribution, or cut that off with low and high."
+            faults.add(document.place("uncertain", name), f"in a sample, {fault} {remedy}")
+    faults.raise_any()
+    return Plan(
+        file=file,
+        document=document,
+        base=base,
+        grid=grid,
+        uncertain=uncertain,
+        drawn=drawn,
+        results=list(dict.fromkeys([*(file.results or USUAL_RESULTS), *limits])),
+        required=required,
+        limits=limits,
+        moving_limits={key: name for key, name in moving.items() if key not in stated},
+    )
+
+
+def _changed(base: Case, values: Changes) -> Case:
+    factors = {}
+    for name in [name for name in values if name.startswith(SCALE)]:
+        try:
+            factors[name.removeprefix(SCALE)] = float(values[name])
+        except ValueError:
+            raise InputError(f"{name} is {values[name]!r}. Give a plain factor, such as 1.1.") from None
+    return base.changed(
+        {name: value for name, value in values.items() if not name.startswith(SCALE)}, factors
+    )
+
+
+def _fault_in(base: Case, name: str, values: list[float | str]) -> str:
+    """What is wrong with one of these values by itself."""
+    try:
+        for value in values:
+            case = _changed(base, {name: value})
+            case.changed_plant()
+            case.feeds()
+    except InputError as error:
+        return without_flags(str(error)).partition("\n")[0]
+    return ""
+
+
+def _price_range(plant: Plant, name: str) -> Distribution:
+    sheet = plant._flowsheet
+    ranges = {f"cost.{key}": price.range for key, price in sheet.book.prices.items() if price.range}
+    if name not in ranges:
+        others = f" It has one for {', '.join(ranges)}." if ranges else ""
+        raise InputError(f"{sheet.book_name} has no range for {name}. Give low and high.{others}")
+    return Distribution(low=ranges[name][0], high=ranges[name][1])
