@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from copy import copy
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Literal
 
@@ -20,6 +22,7 @@ from outfall.plants.extension import extend_plant
 from outfall.plants.flowsheet import Flowsheet
 from outfall.plants.plant_file import PlantFile
 from outfall.plants.prices import load_prices
+from outfall.plants.revaluing import Flowsheets
 from outfall.results.result import Result
 from outfall.results.summary import run_summary, steady_summary
 from outfall_kit.economics.price_book import PriceBook
@@ -41,22 +44,30 @@ class Plant:
     """A checked plant, from `outfall.load`. It never changes; `with_values` makes another."""
 
     def __init__(self, document: Document, changes: Changes, book: tuple[PriceBook, str] | None) -> None:
-        self._document, self._changes, self._book = document, dict(changes), book
+        self._document, self._book = document, book
         self._file = document.parse(PlantFile, extend_plant)
         own = load_prices(self._file.run.prices, document.path.parent)
-        values, reading = split_changes(changes)
-        self._flowsheet = assemble(
-            document, self._file, values, *(book or own), replaced=own[0] if book else None
+        used, name = book or own
+        self._flowsheets = Flowsheets(
+            partial(assemble, document, self._file, book=used, book_name=name, replaced=book and own[0])
         )
+        self._take(changes)
+
+    def _take(self, changes: Changes) -> None:
+        """Sets all that depends on the changes."""
+        values, reading = split_changes(changes)
+        self._changes, self._flowsheet = dict(changes), self._flowsheets.under(values)
         mapping = changed_mapping(self._file.influent, reading) if reading else self._file.influent
-        self._intake = Intake(document, self._file, self._flowsheet, mapping, values)
+        self._intake = Intake(self._document, self._file, self._flowsheet, mapping, values)
 
     def __repr__(self) -> str:
         return f"<Plant {self._document.label}>"
 
     def with_values(self, values: Changes) -> Plant:
         """The same plant with other values, by `unit.parameter`."""
-        return Plant(self._document, {**self._changes, **values}, self._book)
+        plant = copy(self)
+        plant._take({**self._changes, **values})
+        return plant
 
     def steady(
         self, influent: Feed | None = None, *, prices: PathLike | None = None, progress: bool = False
@@ -128,10 +139,10 @@ class Plant:
         lasting: bool = True,
     ) -> tuple[Flowsheet, Protocol]:
         """The two belong together, because an influent with a temperature changes the flowsheet."""
-        book = self._book if prices is None else load_prices(prices)
+        plant = self if prices is None else Plant(self._document, self._changes, load_prices(prices))
         protocol = self._protocol(influent, warmup, step, evaluate_last, lasting=lasting)
         changes = self._intake.changes_for(protocol.influent)
-        plant = Plant(self._document, {**self._changes, **changes}, book) if changes or prices else self
+        plant = plant.with_values(changes) if changes else plant
         return plant._flowsheet, protocol
 
     def _protocol(

@@ -172,7 +172,7 @@ class Case:
 
     def build(self, *, progress: bool) -> None:
         """Put its FMUs into this machine's cache."""
-        sheet = self.changed_plant()._flowsheet
+        sheet, _ = self.changed_plant()._prepared(*self.feeds(), lasting=not self.steady)
         orders: list[tuple[Recipe, Runtime]] = []
         if not sheet.fusable or not (self.steady or self.fused):
             orders += [(recipe, self.runtime) for recipe in sheet.units.values()]
