@@ -11,6 +11,8 @@ from outfall_units.unit_type import UnitType
 if TYPE_CHECKING:
     from outfall_kit.language import Unit
 
+# 1 makes a unit's streams carry the mineral solids X_II beside ASM1's components.
+MINERAL = {"mineral_solids": range(2)}
 
 LIBRARY = {
     "influent": UnitType(
@@ -19,17 +21,19 @@ LIBRARY = {
         {"temperature_column": range(2)},
         feeds=True,
     ),
-    "mixer": UnitType("mixer", "Joins streams", {"inlets": range(2, 21)}),
-    "splitter": UnitType("splitter", "Takes a set flow out of a stream"),
-    "pump": UnitType("pump", "Sets a flow and reports the power that it takes"),
-    "lift_pump": UnitType("pump", "Lifts a stream against a head, and reports the power"),
+    "mixer": UnitType("mixer", "Joins streams", {"inlets": range(2, 21), **MINERAL}),
+    "splitter": UnitType("splitter", "Takes a set flow out of a stream", MINERAL),
+    "pump": UnitType("pump", "Sets a flow and reports the power that it takes", MINERAL),
+    "lift_pump": UnitType("pump", "Lifts a stream against a head, and reports the power", MINERAL),
     "blower": UnitType("blower", "From a tank's kla to air flow and power"),
-    "tank": UnitType("tank", "Completely mixed activated-sludge tank with ASM1 biology"),
+    "tank": UnitType("tank", "Completely mixed activated-sludge tank with ASM1 biology", MINERAL),
     "takacs_settler": UnitType(
-        "takacs_settler", "Layered secondary settler", {"layers": range(3, 51), "feed_layer": range(1, 51)}
+        "takacs_settler",
+        "Layered secondary settler",
+        {"layers": range(3, 51), "feed_layer": range(1, 51), **MINERAL},
     ),
-    "effluent": UnitType("effluent", "The discharge: analyses and flow-weighted means"),
-    "sludge_disposal": UnitType("sludge_disposal", "Where waste sludge leaves the plant"),
+    "effluent": UnitType("effluent", "The discharge: analyses and flow-weighted means", MINERAL),
+    "sludge_disposal": UnitType("sludge_disposal", "Where waste sludge leaves the plant", MINERAL),
     "polymer_clarifier": UnitType("polymer_clarifier", "Layered clarifier whose settling polymer improves"),
     "dosing_law": UnitType("dosing", "Polymer demand from blanket height, flow or solids load"),
     "dosing_pump": UnitType("dosing", "Doses polymer solution, up to its capacity"),
@@ -64,5 +68,7 @@ TOTALS = {
 def define(name: str, **structure: Any) -> Unit:
     """The equations of a library unit."""
     module = import_module(f"{__name__}.{LIBRARY[name].module}")
+    if structure.pop("mineral_solids", 0):
+        structure["biology"] = import_module("outfall_kit.biology.asm1_mineral").ASM1_MINERAL
     unit: Unit = getattr(module, name)(**structure)
     return unit

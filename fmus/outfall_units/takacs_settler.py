@@ -19,9 +19,15 @@ THRESHOLD_WIDTH = 1e-3
 
 
 def takacs_settler(layers: int = 10, feed_layer: int = 5, biology: Biology = ASM1) -> Unit:
+    unit = Unit("takacs_settler", __doc__)
+    add_layers(unit, layers, feed_layer, biology)
+    return unit
+
+
+def add_layers(unit: Unit, layers: int, feed_layer: int, biology: Biology) -> Group:
+    """Makes `unit` such a settler, and returns what rules for its size need to know."""
     if feed_layer > layers:
         raise InputError(f"feed_layer is {feed_layer}, but there are only {layers} layers. Lower it.")
-    unit = Unit("takacs_settler", __doc__)
     inlet = unit.inlet("inlet", biology.stream, biology.mixed_liquor)
     Q_u = unit.input("sludge_flow", 18831, "m3/d", "Underflow: return and waste sludge together", at_least=0)
     A = unit.parameter("area", 1500, "m2", "Surface area", above=0, source="BSM1", total="settler_area")
@@ -52,7 +58,7 @@ def takacs_settler(layers: int = 10, feed_layer: int = 5, biology: Biology = ASM
     entering, *leaving = (biology.content("N", carried(s.Q, s), p) for s in (inlet, overflow, underflow))
     lost = Window(unit, whole_run=True).total("N", (entering - sum(leaving)) / GRAMS_PER_KG, "kg", -held.N)
     unit.output("N_lost", lost, "kg", "Nitrogen unaccounted for", total="settler_N_lost", recorded=False)
-    return unit
+    return Group(Q=inlet.Q, Q_u=Q_u, X_f=X_f, X_u=X[-1], area=A, height=H)
 
 
 def _layer(unit: Unit, number: int, clear: bool, solubles: list[Component], biology: Biology) -> Group:
