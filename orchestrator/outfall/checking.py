@@ -19,6 +19,7 @@ from outfall.plant import load
 from outfall.plants.mapping import Mapper
 from outfall.plants.plant_file import MappingTable
 from outfall.plants.units import plant_stream
+from outfall.studies.checking import is_study, study_report
 from outfall_kit.errors import InputError, OutfallError
 
 TRIAL_TIMEOUT_SECONDS = 60
@@ -27,14 +28,18 @@ TRIAL_STEP = 1e-3
 
 
 def check(target: PathLike, *, set: dict[str, float | str] | None = None) -> dict[str, Any]:
-    """Examine an .fmu file or a plant. `ok` says whether it is usable, and `problems` why not.
+    """Examine an .fmu file, a plant or a study. `ok` says whether it is usable, and `problems` why not.
 
     Each foreign FMU takes one trial step, in a process of its own. That runs the FMU's code.
     """
     is_fmu = Path(target).suffix.lower() == ".fmu"
     report: dict[str, Any] = {"name": str(target), "kind": "fmu" if is_fmu else "plant", "warnings": []}
     try:
-        report |= _fmu_report(Path(target)) if is_fmu else _plant_report(target, set)
+        if not is_fmu and is_study(target):
+            report["kind"] = "study"
+            report |= study_report(target, set)
+        else:
+            report |= _fmu_report(Path(target)) if is_fmu else _plant_report(target, set)
     except InputError as error:
         report["problems"] = str(error).split("\n")
     return {"ok": not report["problems"], **report}

@@ -38,7 +38,8 @@ class Document:
     flag: str = ""
 
     @classmethod
-    def read(cls, kind: Kind, name: PathLike, folder: Path | None = None, depth: int = 0) -> "Document":
+    def read_alone(cls, kind: Kind, name: PathLike, folder: Path | None = None) -> "Document":
+        """Without the file that it extends."""
         path, label = locate(kind, name, folder)
         text = read_text(path, MOST_MEGABYTES)
         try:
@@ -58,14 +59,20 @@ class Document:
             )
         if kind != "studies" and (command := content.get("kind")) in STUDY_KINDS:
             raise InputError(f"{label} is a study, not a {KINDS[kind]}. Give it to `outfall {command}`.")
-        if (base := content.pop("extends", None)) is None:
+        return document
+
+    @classmethod
+    def read(cls, kind: Kind, name: PathLike, folder: Path | None = None, depth: int = 0) -> "Document":
+        document = cls.read_alone(kind, name, folder)
+        if (base := document.content.pop("extends", None)) is None:
             return document
         if not isinstance(base, str) or depth >= MOST_EXTENSIONS:
             raise InputError(
                 f"{document.place('extends')}: extends must name a built-in or a file, in a chain of at most "
                 f"{MOST_EXTENSIONS} that does not come back to itself."
             )
-        return replace(document, base=cls.read(kind, base, path.parent, depth + 1))
+        beside = locate(kind, name, folder)[0].parent
+        return replace(document, base=cls.read(kind, base, beside, depth + 1))
 
     def parse(self, model: type[Model], extend: Extend) -> Model:
         try:

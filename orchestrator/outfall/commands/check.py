@@ -16,7 +16,9 @@ from outfall.commands.common import (
 
 @app.command()
 def check(
-    target: Annotated[str, Argument(metavar="FMU|PLANT", help="An .fmu file, or a plant. Its code is run.")],
+    target: Annotated[
+        str, Argument(metavar="FMU|PLANT|STUDY", help="An .fmu file, a plant or a study. Its code is run.")
+    ],
     changes: Changes = None,
     as_json: Json = False,
 ) -> None:

@@ -10,10 +10,12 @@ from outfall.files import PathLike, check_writable, new_folders, write_together
 from outfall_kit.errors import InputError
 
 SUMMARY, TIME_SERIES, REPORT = "summary.json", "timeseries.csv", "report.html"
+CASES = "table.csv"
 # How each begins if Outfall wrote it.
 OPENINGS = {
     SUMMARY: re.compile(rb'\{\s*"format": ?\d'),
     TIME_SERIES: re.compile(rb"time(,[A-Za-z]\w*\.\w|\r?\n)"),
+    CASES: re.compile(rb"case,.*,error,warnings\r?\n|case,[^\n]{500}"),
     REPORT: re.compile(rb'.*<meta name="generator" content="Outfall', re.DOTALL),
 }
 
@@ -23,7 +25,7 @@ def summary_text(summary: Mapping[str, Any]) -> str:
     return json.dumps(led_by_format, indent=2) + "\n"
 
 
-def check_folder(folder: PathLike, names: Iterable[str] = OPENINGS) -> None:
+def check_folder(folder: PathLike, names: Iterable[str] = (SUMMARY, TIME_SERIES, REPORT)) -> None:
     """Before a run, so that none is lost to a folder that cannot take it. Leaves no trace."""
     with new_folders([Path(folder)], keep=False):
         _refuse_others_files(Path(folder) / name for name in names)

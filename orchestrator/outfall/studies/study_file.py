@@ -118,7 +118,7 @@ def read_study(
 
     `changes` replace the study's own entries, by dotted key.
     """
-    document = _anchored(_read(name, kind))
+    document = _anchored(read_study_file(name, kind))
     for key, value in (changes or {}).items():
         # As one more file on top, so that a fault in it is placed on the command line.
         change: Any = _typed(value)
@@ -133,19 +133,23 @@ def kind_of(document: Document) -> Any:
     return document.content.get("kind") or (document.base and kind_of(document.base))
 
 
-def _read(name: PathLike, kind: StudyKind) -> Document:
-    advice = f'A study is a file with kind = "{kind}", and `outfall list` shows some to start from.'
+def read_study_file(name: PathLike, kind: StudyKind | None = None) -> Document:
+    """A study of that kind, or of any."""
+    advice = (
+        f'A study is a file with kind = "{kind or "sweep"}", and `outfall list` shows some to start from.'
+    )
     if is_built_in("plants", str(name)) and not is_built_in("studies", str(name)):
         raise InputError(f"{name} is a plant, not a study. {advice}")
-    document = Document.read("studies", name)
-    stated = kind_of(document)
-    if stated is None:
-        raise InputError(f"{document.label}: it does not say what kind of study it is. {advice}")
+    # Asked first, because what a plant file extends is not found among the studies.
+    own = Document.read_alone("studies", name).content
+    of_plant = "kind" not in own and is_built_in("plants", str(own.get("extends")))
+    if of_plant or (stated := kind_of(document := Document.read("studies", name))) is None:
+        raise InputError(f"{name}: it does not say what kind of study it is. {advice}")
     if stated not in STUDY_KINDS:
         raise InputError(
             f"{document.place('kind')}: there is no kind '{stated}'. {suggest(str(stated), STUDY_KINDS)}"
         )
-    if stated != kind:
+    if kind and stated != kind:
         raise InputError(f"{document.label} is a study for `outfall {stated}`, not for `outfall {kind}`.")
     return document
 

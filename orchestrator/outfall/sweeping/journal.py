@@ -2,11 +2,10 @@
 
 import hashlib
 import json
-import os
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections import deque
+from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 from outfall.files import make_folder, write_whole
 from outfall.studies.portable import PortablePlant, code_version
@@ -16,6 +15,9 @@ from outfall_kit.errors import InputError, OutfallError
 
 FORMAT = 1
 NAME = "journal.jsonl"
+FINISHED = {"finished": True}
+LONGEST_HEAD = 10_000
+REMEDY = "Nothing was changed. Write to another folder, or delete that file to start afresh."
 
 
 def digest(*parts: Any) -> str:
@@ -41,53 +43,75 @@ def fingerprint(plan: Plan) -> dict[str, str]:
     }
 
 
-@contextmanager
-def journal(path: Path, marks: dict[str, str], rows: Rows) -> Iterator[Callable[[int, Row], None]]:
-    """Puts the file's cases into `rows`, and gives a function that writes down one more."""
-    make_folder(path.parent)
-    try:
-        _recall(path, marks, rows)
-    except OSError as error:
-        raise InputError(f"{path}: it cannot be read ({error.strerror}). Write elsewhere.") from None
-    if not rows.done.any():
-        write_whole(path, json.dumps({"format": FORMAT, "of": marks}).encode())
+class Journal:
+    """The file is touched only once a case has run, so a study that is refused leaves it as it was."""
 
-    def note(index: int, row: Row) -> None:
-        # The line break comes first, so that a line which a crash cut short spoils no other.
-        line = "\n" + json.dumps({"case": index + 1, "figures": row.figures, "warnings": row.warnings})
+    def __init__(self, path: Path, marks: dict[str, str]) -> None:
+        self._path, self._marks = path, marks
+        self._file: BinaryIO | None = None
+        self._continued = False
+
+    def recall(self, rows: Rows) -> None:
+        """Put the file's cases into `rows`. Those of another study are given up only if that has ended."""
         try:
-            os.write(file.fileno(), line.encode())
+            with self._path.open("rb") as file:
+                self._read(file, rows)
+        except (FileNotFoundError, NotADirectoryError):
+            return
         except OSError as error:
-            raise OutfallError(f"{path}: it cannot be written ({error.strerror}). Free some space.") from None
+            raise InputError(
+                f"{self._path}: it cannot be read ({error.strerror}). Write elsewhere."
+            ) from None
+        self._continued = bool(rows.done.any())
 
-    try:
-        file = path.open("ab")
-    except OSError as error:
-        raise InputError(f"{path}: it cannot be written ({error.strerror}). Write elsewhere.") from None
-    with file:
-        yield note
+    def note(self, index: int, row: Row) -> None:
+        self._append({"case": index + 1, "figures": row.figures, "warnings": row.warnings})
 
+    def finish(self, *, keep: bool) -> None:
+        if keep:
+            self._append(FINISHED)
+            return
+        self.close()
+        with suppress(OSError):
+            self._path.unlink()
 
-def _recall(path: Path, marks: dict[str, str], rows: Rows) -> None:
-    if not path.exists() or not path.stat().st_size:
-        return
-    remedy = "Nothing was changed. Write to another folder, or delete that file to start afresh."
-    with path.open("rb") as file:
-        head = _entry(file.readline())
+    def close(self) -> None:
+        if self._file:
+            self._file.close()
+
+    def _read(self, file: BinaryIO, rows: Rows) -> None:
+        if not (first := file.readline(LONGEST_HEAD)):
+            return
+        head = _entry(first)
         if head.get("format") != FORMAT or not isinstance(head.get("of"), dict):
-            raise InputError(f"{path} is not the journal of a sweep, in format {FORMAT}. {remedy}")
-        changed = [part for part, mark in marks.items() if head["of"].get(part) != mark]
+            raise InputError(f"{self._path} is not the journal of a sweep, in format {FORMAT}. {REMEDY}")
+        if changed := [part for part, mark in self._marks.items() if head["of"].get(part) != mark]:
+            if any(_entry(last) != FINISHED for last in deque(file, maxlen=1)):
+                other = " and another ".join(changed)
+                raise InputError(f"{self._path} holds an unfinished sweep with another {other}. {REMEDY}")
+            return
         for entry in map(_entry, file):
             if entry.keys() != {"case", "figures", "warnings"}:
                 continue
-            if changed:
-                raise InputError(f"{path} holds cases of another {' and another '.join(changed)}. {remedy}")
             try:
-                rows.add(
-                    range(1, rows.count + 1).index(entry["case"]), Row(entry["figures"], entry["warnings"])
-                )
+                index = range(1, rows.count + 1).index(entry["case"])
+                rows.add(index, Row(entry["figures"], entry["warnings"]))
             except (ValueError, TypeError, AttributeError):
-                raise InputError(f"{path} is damaged at case {entry['case']}. {remedy}") from None
+                raise InputError(f"{self._path} is damaged at case {entry['case']}. {REMEDY}") from None
+
+    def _append(self, entry: dict[str, Any]) -> None:
+        try:
+            if not self._file:
+                if not self._continued:
+                    make_folder(self._path.parent)
+                    write_whole(self._path, json.dumps({"format": FORMAT, "of": self._marks}).encode())
+                self._file = self._path.open("ab", buffering=0)
+            # The line break comes first, so that a line which a crash cut short spoils no other.
+            self._file.write(f"\n{json.dumps(entry)}".encode())
+        except OSError as error:
+            raise OutfallError(
+                f"{self._path}: it cannot be written ({error.strerror}). Free some space, or write elsewhere."
+            ) from None
 
 
 def _entry(line: bytes) -> dict[str, Any]:

@@ -12,6 +12,7 @@ from outfall.plants.settings import Faults
 from outfall.studies.cases import Case, has_mean
 from outfall.studies.sampling import Array, Distribution, latin_hypercube
 from outfall.studies.study_file import read_study, without_flags
+from outfall.sweeping.feeds import Feeds
 from outfall.sweeping.sweep_file import Limit, SweepFile
 from outfall_kit.errors import InputError
 
@@ -44,6 +45,11 @@ class Plan:
     limits: dict[str, Limit]
     # For a limit of the plant's that is itself varied: the name of that input.
     moving_limits: dict[str, str]
+    # What the file's [set] and the command line hold still.
+    held: Changes
+    feeds: Feeds
+    # The varied values under which the influent's file reads differently.
+    reading: list[str]
 
     @property
     def samples(self) -> int:
@@ -68,8 +74,33 @@ class Plan:
     def values(self, index: int) -> dict[str, float | str]:
         return self.point(index) | {name: float(x[index % self.samples]) for name, x in self.drawn.items()}
 
-    def case(self, index: int) -> Case:
+    def case_unread(self, index: int) -> Case:
+        """With the influent as it reads under the plant's own values."""
         return _changed(self.base, self.values(index))
+
+    def case(self, index: int) -> Case:
+        """Raises an InputError if the influent cannot be read under the case's values."""
+        case = self.case_unread(index)
+        return self.feeds.read_for(case, {n: case.values[n] for n in self.reading}) if self.reading else case
+
+    def __str__(self) -> str:
+        points = self.count // self.samples
+        parts = [f"{points} grid point{'s' * (points > 1)}"] * bool(self.grid)
+        parts += [f"{self.samples} sample{'s' * (self.samples > 1)} (seed {self.file.seed})"] * bool(
+            self.uncertain
+        )
+        how = "steady state" if self.base.steady else "fused run" if self.base.fused else "coupled run"
+        cases = f"{self.count} {how}{'s' * (self.count > 1)} of {self.base.plant._document.label}"
+        return f"{cases}: {' times '.join(parts) or 'nothing varies'}."
+
+
+def check_study(study: PathLike, changes: Changes) -> tuple[str, list[str]]:
+    plan = read_plan(study, None, None, changes)
+    feeds = filter(None, (plan.base.influent, plan.base.warmup))
+    return str(plan), [
+        *plan.base.plant._flowsheet.warnings,
+        *(text for feed in feeds for text in feed.warnings),
+    ]
 
 
 def read_plan(study: PathLike, influent: Feed | None, warmup: Feed | None, changes: Changes) -> Plan:
@@ -77,7 +108,9 @@ def read_plan(study: PathLike, influent: Feed | None, warmup: Feed | None, chang
     own = {name: value for name, value in changes.items() if "." not in name or name.startswith("run.")}
     held = {name: value for name, value in changes.items() if name not in own}
     file, document = read_study(study, "sweep", SweepFile, own)
-    plant = file.load_plant({n: v for n, v in held.items() if not n.startswith(SCALE)}, document)
+    factors = {name: value for name, value in (file.set | held).items() if name.startswith(SCALE)}
+    of_plant = file.model_copy(update={"set": {n: v for n, v in file.set.items() if n not in factors}})
+    plant = of_plant.load_plant({n: v for n, v in held.items() if n not in factors}, document)
     sheet, faults = plant._flowsheet, Faults()
 
     grid = {name: levels for name, levels in file.grid.items() if name not in held}
@@ -94,7 +127,9 @@ def read_plan(study: PathLike, influent: Feed | None, warmup: Feed | None, chang
     required = list(dict.fromkeys([*(file.results or ()), *limits]))
     variables = [key for key in required if has_mean(sheet, key, steady=file.run.steady)]
     base = file.run.case(plant, influent, warmup, mean=variables)
-    base = _changed(base, {name: value for name, value in held.items() if name.startswith(SCALE)})
+    base = _changed(
+        base, {n: v for n, v in factors.items() if n not in grid and (n in held or n not in file.uncertain)}
+    )
     base.feeds()
 
     uncertain = {}
@@ -105,18 +140,21 @@ def read_plan(study: PathLike, influent: Feed | None, warmup: Feed | None, chang
         except InputError as error:
             faults.add(document.place("uncertain", name), str(error))
     drawn = latin_hypercube(uncertain, file.samples, file.seed)
+    extremes: dict[str, list[float | str]] = {}
     for name, levels in grid.items():
         numbers = sorted(level for level in levels if not isinstance(level, str))
-        texts = [level for level in levels if isinstance(level, str)]
-        if fault := _fault_in(base, name, [*numbers[:1], *numbers[-1:], *texts]):
+        extremes[name] = [*numbers[:1], *numbers[-1:], *(level for level in levels if isinstance(level, str))]
+        if fault := _fault_in(base, name, extremes[name]):
             faults.add(document.place("grid", name), fault)
     for name, sample in drawn.items():
+        extremes[name] = [float(sample.min()), float(sample.max())]
         if fault := _fault_in(base, name, [float(sample[sample.argsort()[len(sample) // 2]])]):
             faults.add(document.place("uncertain", name), fault)
-        elif fault := _fault_in(base, name, [float(sample.min()), float(sample.max())]):
+        elif fault := _fault_in(base, name, extremes[name]):
             remedy = "Narrow its distribution, or cut that off with low and high."
             faults.add(document.place("uncertain", name), f"in a sample, {fault} {remedy}")
     faults.raise_any()
+    feeds = Feeds(file.run, influent, warmup)
     return Plan(
         file=file,
         document=document,
@@ -128,6 +166,9 @@ def read_plan(study: PathLike, influent: Feed | None, warmup: Feed | None, chang
         required=required,
         limits=limits,
         moving_limits={key: name for key, name in moving.items() if key not in stated},
+        held={name: value for name, value in (file.set | held).items() if name not in extremes},
+        feeds=feeds,
+        reading=[name for name, values in extremes.items() if feeds.depend_on(base, name, values)],
     )
 
 
@@ -136,7 +177,7 @@ def _changed(base: Case, values: Changes) -> Case:
     for name in [name for name in values if name.startswith(SCALE)]:
         try:
             factors[name.removeprefix(SCALE)] = float(values[name])
-        except ValueError:
+        except (ValueError, TypeError):
             raise InputError(f"{name} is {values[name]!r}. Give a plain factor, such as 1.1.") from None
     return base.changed(
         {name: value for name, value in values.items() if not name.startswith(SCALE)}, factors

@@ -9,8 +9,8 @@ from collections.abc import Iterator
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from outfall.files import PathLike, make_folder, write_whole
-from outfall.results.result import write_summary
+from outfall.files import PathLike
+from outfall.results.folder import CASES, REPORT, SUMMARY, summary_text, write_results
 from outfall.sweeping.plan import Plan
 from outfall.sweeping.rows import Rows
 from outfall.sweeping.summary import breaches, summarise
@@ -18,6 +18,9 @@ from outfall.sweeping.summary import breaches, summarise
 if TYPE_CHECKING:
     import pandas as pd
 
+    from outfall.report.page import Page
+
+FILES = (CASES, SUMMARY, REPORT)
 # A spreadsheet takes a cell that begins so for a formula.
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
@@ -38,9 +41,16 @@ class Sweep:
 
     def save(self, folder: PathLike) -> None:
         """Write `table.csv`, `summary.json` and `report.html` into the folder."""
-        place = make_folder(folder)
-        write_whole(place / "table.csv", self._csv())
-        write_summary(place, self.summary)
+        contents: list[str | bytes] = [self._csv(), summary_text(self.summary), self._page().html()]
+        write_results(folder, dict(zip(FILES, contents, strict=True)))
+
+    def _repr_html_(self) -> str:
+        return self._page().fragment()
+
+    def _page(self) -> Page:
+        from outfall.sweeping.report import sweep_page
+
+        return sweep_page(self._plan, self._rows, self.summary, self._records())
 
     def __repr__(self) -> str:
         return "<Sweep {study}: {cases} cases, {failed} failed>".format_map(self.summary)

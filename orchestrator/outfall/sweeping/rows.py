@@ -11,7 +11,11 @@ import numpy as np
 
 from outfall.studies.cases import Case
 from outfall.studies.keys import figures_of, no_such_number
+from outfall.studies.parcels import Failure
 from outfall.studies.sampling import Array
+
+# The case, or why there is none; the keys of the results wanted; and those of them that must be there.
+Order = tuple[Case | Failure, Sequence[str], Sequence[str]]
 
 
 @dataclass(frozen=True)
@@ -27,9 +31,11 @@ def _pattern(key: str) -> re.Pattern[str]:
     return re.compile(".*".join(map(re.escape, key.split("*"))) + "$")
 
 
-def measure(order: tuple[Case, Sequence[str], Sequence[str]]) -> Row:
-    """Runs on a worker: the case, the keys of the results wanted, and those of them that must be there."""
+def measure(order: Order) -> Row | Failure:
+    """Runs on a worker."""
     case, keys, required = order
+    if isinstance(case, Failure):
+        return case
     result = case.simulate()
     every = result.mean | figures_of(result.summary)
     figures: dict[str, float] = {}

@@ -1,7 +1,10 @@
 """A sweep's statistics. docs/sweeps.md lists the keys."""
 
+import math
 import re
 from collections.abc import Iterator, Mapping, Sequence
+from numbers import Real
+from statistics import NormalDist
 from typing import Any
 
 import numpy as np
@@ -34,15 +37,18 @@ def summarise(plan: Plan, rows: Rows) -> Summary:
 
     def of(cases: slice) -> Summary:
         done = rows.done[cases]
-        limits = {key: _stated(plan, key) | _chance(flags[cases], done) for key, flags in broken.items()}
+        # The points of a grid are chosen, not drawn, so a share of them has no sampling error.
+        drawn = bool(plan.uncertain) and len(done) == plan.samples
+        limits = {
+            key: _stated(plan, key) | _chance(flags[cases], done, drawn) for key, flags in broken.items()
+        }
+        any_broken = np.any([flags[cases] for flags in broken.values()], axis=0)
         return {
             "cases": len(done),
             "failed": int((~done).sum()),
             "results": {key: _spread(x[cases], plan.file.percentiles) for key, x in columns.items()},
             "limits": limits,
-            "any_limit": _chance(np.any([flags[cases] for flags in broken.values()], 0), done)
-            if broken
-            else None,
+            "any_limit": _chance(any_broken, done, drawn) if broken else None,
         }
 
     starts = range(0, rows.count, plan.samples) if plan.grid and plan.uncertain else ()
@@ -50,10 +56,13 @@ def summarise(plan: Plan, rows: Rows) -> Summary:
         "format": FORMAT,
         "study": plan.document.label,
         "description": plan.file.description,
+        "plan": str(plan),
         "plant": base.plant._document.label,
         "influent": base.influent and {"name": base.influent.name, "synthetic": base.influent.synthetic},
+        "warmup": base.warmup and base.warmup.name,
         "steady": base.steady,
         "fused": base.fused,
+        "set": {name: float(v) if isinstance(v, Real) else v for name, v in plan.held.items()},
         "grid": plan.grid,
         "uncertain": {name: spread.model_dump(exclude_none=True) for name, spread in plan.uncertain.items()},
         "samples": plan.samples,
@@ -65,6 +74,10 @@ def summarise(plan: Plan, rows: Rows) -> Summary:
         ],
         "correlations": {key: _correlations(plan, x) for key, x in columns.items() if plan.uncertain},
         "failures": [{"case": i + 1, "error": rows.errors[i]} for i in sorted(rows.errors)[:MOST_LISTED]],
+        "assumptions": [
+            *base.plant._flowsheet.assumptions,
+            *(base.influent.assumptions if base.influent else ()),
+        ],
         "warnings": list(_warnings(rows)),
     }
 
@@ -89,14 +102,22 @@ def _stated(plan: Plan, key: str) -> Summary:
     return {"min": limit.min, "max": plan.moving_limits.get(key, limit.max)}
 
 
-def _chance(broken: Flags, done: Flags) -> Summary:
+def _chance(broken: Flags, done: Flags, drawn: bool) -> Summary:
     """Cases tend to fail where the plant is overloaded, so leaving them out may flatter it."""
     count, ran = int(broken.sum()), int(done.sum())
     return {
         "broken": count,
         "probability": count / ran if ran else None,
         "probability_with_failed": (count + len(done) - ran) / len(done),
+        "interval": _wilson(count, ran) if drawn and ran else None,
     }
+
+
+def _wilson(count: int, of: int) -> list[float]:
+    """The 95 % score interval. It is for independent samples; a Latin hypercube usually does better."""
+    z = NormalDist().inv_cdf(0.975)
+    middle, half = count + z * z / 2, z * math.sqrt(count * (of - count) / of + z * z / 4)
+    return [round(end / (of + z * z), 12) + 0.0 for end in (middle - half, middle + half)]
 
 
 def _correlations(plan: Plan, values: Array) -> dict[str, float | None]:

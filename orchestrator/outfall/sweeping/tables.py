@@ -1,13 +1,15 @@
-"""A sweep's tables as text, the same for the terminal and for the report."""
+"""A sweep's tables and sentences, the same for the terminal and for the report."""
 
+import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from itertools import islice
 from typing import Any
 
-from outfall.terminal.tables import figure_text
+from outfall.report.numbers import Number
 
 Summary = Mapping[str, Any]
+Cell = str | float | Number | None
 # The results that stand for a case where there is room for only a few.
 HEADLINES = ("effluent.mean.S_NH", "effluent.mean.TN", "cost.npv")
 
@@ -16,7 +18,8 @@ HEADLINES = ("effluent.mean.S_NH", "effluent.mean.TN", "cost.npv")
 class TextTable:
     title: str
     header: list[str]
-    rows: list[list[str]]
+    rows: list[list[Cell]]
+    note: str = ""
 
 
 def headlines(summary: Summary) -> list[str]:
@@ -34,19 +37,29 @@ def labelled(summary: Summary, key: str) -> str:
 
 
 def describe(summary: Summary) -> str:
-    points = summary["cases"] // summary["samples"]
-    parts = [f"{points} grid point{'s' * (points > 1)}"] * bool(summary["grid"])
-    parts += [f"{summary['samples']} samples (seed {summary['seed']})"] * bool(summary["uncertain"])
-    how = "steady state" if summary["steady"] else "fused run" if summary["fused"] else "coupled run"
-    cases = f"{summary['cases']} {how}{'s' * (summary['cases'] > 1)} of {summary['plant']}"
-    return f"{cases}: {' times '.join(parts) or 'nothing varies'}. {summary['failed'] or 'None'} failed."
+    return f"{summary['plan']} {summary['failed'] or 'None'} failed."
+
+
+def verdict(summary: Summary) -> str:
+    """Empty if there are no limits."""
+    if not (chance := summary["any_limit"]):
+        return ""
+    if not chance["broken"]:
+        return "No case that ran breaks a limit."
+    commonest = max(summary["limits"], key=lambda key: summary["limits"][key]["broken"])
+    ran = summary["cases"] - summary["failed"]
+    return f"A limit is broken in {chance['broken']} of {ran} cases, most often that on {commonest}."
+
+
+def percent(share: float | None, key: str = "") -> Number | None:
+    return None if share is None else Number(share, key, scale=100, unit="%")
 
 
 def tables(summary: Summary, records: Iterator[Mapping[str, Any]], most_rows: int) -> Iterator[TextTable]:
     """The grid's table stops after `most_rows`."""
     results = summary["results"]
     statistics = list(next(iter(results.values()), ()))
-    rows = [[labelled(summary, key), *map(figure_text, spread.values())] for key, spread in results.items()]
+    rows = [[labelled(summary, key), *spread.values()] for key, spread in results.items()]
     yield TextTable("Results over all cases", ["Result", *statistics], rows)
     if summary["limits"]:
         yield _limits(summary)
@@ -57,20 +70,28 @@ def tables(summary: Summary, records: Iterator[Mapping[str, Any]], most_rows: in
             [name, *(_signed(summary["correlations"][key][name]) for key in keys)]
             for name in summary["uncertain"]
         ]
-        yield TextTable("Rank correlations", ["Uncertain value", *keys], rows)
+        noise = 2 / math.sqrt(summary["samples"])
+        note = f"Spearman's. With {summary['samples']} samples, up to about {noise:.2f} may be chance."
+        yield TextTable("Rank correlations", ["Uncertain value", *keys], rows, note)
 
 
 def _limits(summary: Summary) -> TextTable:
-    def row(name: str, allowed: str, chance: Summary) -> list[str]:
-        worst = [_percent(chance["probability_with_failed"])] * bool(summary["failed"])
-        return [name, allowed, str(chance["broken"]), _percent(chance["probability"]), *worst]
+    drawn = bool(summary["any_limit"]["interval"])
+
+    def row(name: str, allowed: str, chance: Summary) -> list[Cell]:
+        interval = [" to ".join(f"{100 * end:.3g}" for end in chance["interval"]) + " %"] if drawn else []
+        worst = [percent(chance["probability_with_failed"])] * bool(summary["failed"])
+        return [name, allowed, chance["broken"], percent(chance["probability"]), *interval, *worst]
 
     def allowed(limit: Summary) -> str:
         ends = {"at least": limit["min"], "at most": limit["max"]}
-        return ", ".join(f"{words} {_cell(end)}" for words, end in ends.items() if end is not None)
+        given = {words: end for words, end in ends.items() if end is not None}
+        return ", ".join(
+            f"{words} {end if isinstance(end, str) else Number(end)}" for words, end in given.items()
+        )
 
-    share = "Probability" if summary["uncertain"] and not summary["grid"] else "Share"
-    header = ["Limit", "Allowed", "Cases broken", share, *["With the failed"] * bool(summary["failed"])]
+    header = ["Limit", "Allowed", "Cases broken", *(["Probability", "95 % interval"] if drawn else ["Share"])]
+    header += ["If the failed broke it"] * bool(summary["failed"])
     rows = [row(labelled(summary, key), allowed(limit), limit) for key, limit in summary["limits"].items()]
     return TextTable("Limits", header, [*rows, row("Any of them", "", summary["any_limit"])])
 
@@ -78,30 +99,29 @@ def _limits(summary: Summary) -> TextTable:
 def _grid(summary: Summary, records: Iterator[Mapping[str, Any]], most_rows: int) -> TextTable:
     keys, inputs = headlines(summary), list(summary["grid"])
     points = summary["cases"] // summary["samples"]
-    shown = f" (the first {most_rows} of {points} points)" if points > most_rows else ""
+    shown = f"The first {most_rows} of {points} points." if points > most_rows else ""
     if not summary["uncertain"]:
         rows = [
-            [*(_cell(record[key]) for key in (*inputs, *keys)), _verdict(record)]
+            [*(record[key] for key in (*inputs, *keys)), _broken(record)]
             for record in islice(records, most_rows)
         ]
-        return TextTable(f"The grid{shown}", [*inputs, *keys, "Limits broken"], rows)
+        return TextTable("The grid", [*inputs, *keys, "Limits broken"], rows, shown)
     risks = [key for key, limit in summary["limits"].items() if limit["broken"]]
     rows = [
         [
-            *map(_cell, point["values"].values()),
-            *(_cell(point["results"][key]["mean"]) for key in keys),
-            *(_percent(point["limits"][key]["probability"]) for key in risks),
-            *[str(point["failed"])] * bool(summary["failed"]),
+            *point["values"].values(),
+            *(point["results"][key]["mean"] for key in keys),
+            *(percent(point["limits"][key]["probability"]) for key in risks),
+            *[point["failed"]] * bool(summary["failed"]),
         ]
         for point in summary["points"][:most_rows]
     ]
     header = [*inputs, *keys, *(f"P({_short(key)})" for key in risks), *["Failed"] * bool(summary["failed"])]
-    return TextTable(
-        f"Means, and the probability P of breaking a limit, at each grid point{shown}", header, rows
-    )
+    note = f"Means over the samples, and the probability P of breaking a limit. {shown}"
+    return TextTable("At each grid point", header, rows, note.strip())
 
 
-def _verdict(record: Mapping[str, Any]) -> str:
+def _broken(record: Mapping[str, Any]) -> str:
     return "(failed)" if record["error"] else _short(record.get("limits_broken", ""))
 
 
@@ -109,13 +129,5 @@ def _short(keys: str) -> str:
     return keys.replace("effluent.mean.", "")
 
 
-def _cell(value: float | str | None) -> str:
-    return value if isinstance(value, str) else figure_text(value)
-
-
-def _percent(share: float | None) -> str:
-    return "" if share is None else f"{100 * share:.4g} %"
-
-
-def _signed(value: float | None) -> str:
-    return "" if value is None else f"{value:+.2f}"
+def _signed(value: float | None) -> Number | None:
+    return None if value is None else Number(value, decimals=2, signed=True)

@@ -25,6 +25,8 @@ def show_check(report: Mapping[str, Any]) -> None:
         print_table(["Unit, in stepping order", "Type"], report["units"].items(), numbers=False)
         if not report["fusable"]:
             console.print("It cannot be fused or exported, and finds its steady state by running.")
+    if "plan" in report:
+        console.print(report["plan"], soft_wrap=True)
     able = "can" if report["ok"] else "cannot"
     console.print(
         f"{report['name']} {able} {'join a plant' if report['kind'] == 'fmu' else 'run'}.", soft_wrap=True
