@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from outfall.checking import check
     from outfall.comparison import Comparison, compare
     from outfall.fmus.standalone import build
+    from outfall.optimization.optimum import Optimum, optimize
     from outfall.plant import Plant, load
     from outfall.results.result import Result
     from outfall.sweeping.result import Sweep
@@ -24,6 +25,7 @@ if TYPE_CHECKING:
 __all__ = [
     "Comparison",
     "InputError",
+    "Optimum",
     "OutfallError",
     "Plant",
     "Result",
@@ -35,6 +37,7 @@ __all__ = [
     "compare",
     "init",
     "load",
+    "optimize",
     "sweep",
 ]
 
@@ -49,6 +52,8 @@ _HOMES = {
     "compare": "comparison",
     "Comparison": "comparison",
     "init": "builtin",
+    "optimize": "optimization.optimum",
+    "Optimum": "optimization.optimum",
     "sweep": "sweeping.running",
     "Sweep": "sweeping.result",
 }

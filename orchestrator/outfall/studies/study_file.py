@@ -41,9 +41,9 @@ def dotted(entry_keys: Collection[str] = ()) -> BeforeValidator:
         flat: Content = {}
         for key, value in table.items():
             if isinstance(value, dict) and value and "." not in key and not value.keys() & set(entry_keys):
-                flat |= {f"{key}.{inner}": entry for inner, entry in flattened(value).items()}
+                flat = _merged(flat, {f"{key}.{inner}": entry for inner, entry in flattened(value).items()})
             else:
-                flat[key] = value
+                flat = _merged(flat, {key: value})
         return flat
 
     return BeforeValidator(flattened)

@@ -49,7 +49,7 @@ def show_summary(summary: Mapping[str, Any], system: System = "si") -> None:
             for name, f in figures.items()
         )
         print_table(["Figures", "", ""], rows)
-    _show_cost(summary["cost"], system)
+    show_cost(summary["cost"], system)
     for assumption in summary["assumptions"]:
         console.print(f"Assumed: {assumption}", soft_wrap=True)
     shares = [BALANCES[name].format(100 * share) for name, share in summary["balance"].items()]
@@ -111,7 +111,7 @@ def _show_effluent(effluent: Mapping[str, Any], system: System) -> None:
     print_table(header[: max(map(len, rows))], rows)
 
 
-def _show_cost(cost: Mapping[str, Any], system: System) -> None:
+def show_cost(cost: Mapping[str, Any], system: System) -> None:
     money, error = cost["currency"], cost["investment_error"]
     rows = [
         [
