@@ -39,7 +39,7 @@ def optimize(
     from outfall.optimization.optimum import optimum_of
     from outfall.optimization.plant_files import refuse_overwriting
     from outfall.optimization.reading import Feeds, read_problem
-    from outfall.results.folder import check_folder
+    from outfall.results.folder import REPORT, SUMMARY, check_folder
     from outfall.terminal.optimum import show_optimum
 
     parts = (front.partition("=") for front in fronts or ())
@@ -47,7 +47,7 @@ def optimize(
     problem = read_problem(study, Feeds(influent, warmup, rain, storm), values_of(changes), limits)
     if out:
         # Before the search, so that none is lost to a folder that cannot be used.
-        check_folder(out)
+        check_folder(out, (SUMMARY, REPORT))
         refuse_overwriting(problem, out)
     optimum = optimum_of(problem, workers, scheduler, progress=True)
     deliver(optimum.summary, as_json, lambda: show_optimum(optimum.summary, units))

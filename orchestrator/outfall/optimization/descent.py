@@ -10,6 +10,7 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.optimize import minimize
 
 from outfall.master.calls import Array
@@ -193,7 +194,7 @@ class _Round:
             self._slopes[id(trial)] = self._landscape.slopes(trial)[:, self._free] * self._sizes
         return self._slopes[id(trial)]
 
-    def _rows(self, chosen: Array) -> Callable[[Array], Array]:
+    def _rows(self, chosen: NDArray[np.bool_]) -> Callable[[Array], Array]:
         def rows(point: Array) -> Array:
             figures = self._trial(point).figures
             if figures is None:
@@ -203,5 +204,5 @@ class _Round:
 
         return rows
 
-    def _row_slopes(self, chosen: Array) -> Callable[[Array], Array]:
+    def _row_slopes(self, chosen: NDArray[np.bool_]) -> Callable[[Array], Array]:
         return lambda point: np.hstack([self._by_figure @ self._slopes_at(point), self._by_slack])[chosen]

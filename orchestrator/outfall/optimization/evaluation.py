@@ -32,7 +32,8 @@ def asking(problem: Problem, index: int, design: Array) -> Case:
 
 def readings(problem: Problem, index: int, result: CaseResult) -> Array:
     """The value of each of its keys. A summary's keys are known only now, so this may refuse the study."""
-    faults, values = Faults(), {}
+    faults = Faults()
+    values: dict[str, float] = {}
     for figure in [figure for figure in problem.figures if figure.load == index]:
         try:
             values |= {key: read(problem.loads[index].sheet, result, key) for key in figure.terms}

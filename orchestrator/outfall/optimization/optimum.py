@@ -36,7 +36,7 @@ def optimize(
     scheduler: str | None = None,
     progress: bool = False,
 ) -> Optimum:
-    """Find the best design of a built-in study or a study file. If none meets the limits, it is not `feasible`.
+    """Solve a built-in study or a study file. If no design meets the limits, the result is not `feasible`.
 
     `set` changes the plant's values or the study's entries, and holds a variable that it names. `fronts` adds
     to the study's, as in {"effluent.mean.TN": [12, 14, 16]}.

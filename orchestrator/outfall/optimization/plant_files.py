@@ -1,6 +1,5 @@
 """The plant at a design, as a file that needs neither the study nor the plant that it came from."""
 
-import os
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -26,9 +25,10 @@ def file_names(problem: Problem) -> list[str]:
 def refuse_overwriting(problem: Problem, folder: Path) -> None:
     for path in [folder / name for name in file_names(problem)]:
         with suppress(OSError), path.open("rb") as file:
-            if not file.read(len(HEADING)) == HEADING.encode():
+            if file.read(len(HEADING)) != HEADING.encode():
                 raise InputError(
-                    f"{path} exists and is no result of a study, so it was left as it is. Write to another folder."
+                    f"{path} exists and is no result of a study, so it was left as it is. "
+                    "Move it, or write to another folder."
                 )
 
 
@@ -50,7 +50,7 @@ def _text(problem: Problem, load: Load, design: Array, feasible: bool) -> str:
     run |= {key: value for key in ("step", "evaluate_last") if (value := getattr(case, key))}
     if plant._book:
         book = problem.study.prices or ""
-        run["prices"] = book if is_built_in("price_books", book) else os.path.abspath(book)
+        run["prices"] = book if is_built_in("price_books", book) else str(Path(book).absolute())
         content["cost"] = _restated(plant, content.get("cost", {}))
     values, reading = split_changes(plant._changes)
     if reading:

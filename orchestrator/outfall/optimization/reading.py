@@ -1,15 +1,16 @@
 """Checks a study against its plant, before anything is simulated."""
 
-import os
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import get_args
 
 from outfall.files import PathLike
 from outfall.optimization import study_file
+from outfall.optimization.evaluation import asking, readings
 from outfall.optimization.problem import Constraint, Figure, Load, Problem, Variable
-from outfall.optimization.results import terms_in, unit_for
+from outfall.optimization.results import terms_in, unit_for, variable_for
 from outfall.optimization.study_file import MOST_POINTS, Bounds, LoadCase, OptimizeStudy
 from outfall.optimization.task import Side
 from outfall.optimization.weather import with_weather
@@ -19,7 +20,7 @@ from outfall.plants.settings import Faults
 from outfall.quantities import quantity
 from outfall.studies.cases import Case
 from outfall.studies.study_file import Conditions, read_study, without_flags
-from outfall_kit.errors import InputError
+from outfall_kit.errors import InputError, SimulationError
 from outfall_units import LIBRARY
 
 ONLY_CASE = "main"
@@ -46,6 +47,19 @@ def read_problem(name: PathLike, feeds: Feeds, changes: Changes, fronts: Fronts)
     return _Reader(name, feeds, own, held).problem(fronts)
 
 
+def check_study(name: PathLike, changes: Changes) -> tuple[str, list[str]]:
+    """For `outfall check`. A key that only a summary can have is looked up in one run of its load case."""
+    problem = read_problem(name, Feeds(), changes, {})
+    for k, load in enumerate(problem.loads):
+        if not all(variable_for(load.sheet, key) for key in problem.keys_of(k)):
+            with suppress(SimulationError):
+                readings(problem, k, asking(problem, k, problem.start).simulate())
+    counts = {"variable": len(problem.variables), "constraint": len(problem.constraints), "load case": len(problem.loads)}
+    parts = [f"{count} {word}{'s' * (count != 1)}" for word, count in counts.items()]
+    goal = f"{'minimise' if problem.sign > 0 else 'maximise'} {problem.figures[problem.objective[0]].text}"
+    return f"It would {goal}, with {parts[0]}, {parts[1]} and {parts[2]}.", problem.warnings
+
+
 class _Reader:
     def __init__(self, name: PathLike, feeds: Feeds, own: Changes, held: Changes) -> None:
         self.study, self.document = read_study(name, "optimize", OptimizeStudy, own)
@@ -64,7 +78,7 @@ class _Reader:
         with self._at(goal) as place:
             objective = [self._figure(k, getattr(study, goal), place) for k in self._weighted()]
         constraints = self._constraints()
-        reported = {}
+        reported: dict[str, int] = {}
         with self._at("report") as place:
             for text in study.report:
                 reported |= {
@@ -142,7 +156,9 @@ class _Reader:
     def _case(self, plant: Plant, case: LoadCase) -> tuple[Case, dict[str, str], bool]:
         """With the files that it was given, and whether its influent differs from theirs."""
         own = {key: getattr(case, key) for key in case.model_fields_set & Conditions.model_fields.keys()}
-        given = {key: os.path.abspath(file) for key, file in vars(self.feeds).items() if file is not None}
+        given = {
+            key: str(Path(file).absolute()) for key, file in vars(self.feeds).items() if file is not None
+        }
         flags = {key: given[key] for key in ("influent", "warmup") if key in given}
         conditions = self.study.run.model_copy(update=own | flags if len(self.cases) == 1 else flags | own)
         dry = conditions.case(plant)

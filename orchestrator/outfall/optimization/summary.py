@@ -88,7 +88,7 @@ class _Writer:
         variables = {}
         for i, (variable, value) in enumerate(zip(self.problem.variables, self.best.design, strict=True)):
             side, price = self.solution.margins.bounds.get(i, (None, None))
-            edge = {variable.low: "min", variable.high: "max"}.get(value)
+            edge = "min" if value == variable.low else "max" if value == variable.high else None
             variables[variable.name] = {
                 "value": float(value),
                 "unit": variable.unit,
@@ -150,7 +150,8 @@ class _Writer:
         if not solution.conflicts:
             broken = [m for m in solution.task.limits if m.breach(self.figures) > solution.task.tolerance]
             return (
-                f"No design was found that, as coupled FMUs, keeps {' and '.join(map(self._described, broken))}. "
+                "No design was found that, as coupled FMUs, keeps "
+                f"{' and '.join(map(self._described, broken))}. "
                 "Ease the limits, or use a shorter step."
             )
         limits = " and ".join(self._described(conflict.limit) for conflict in solution.conflicts)
@@ -162,7 +163,8 @@ class _Writer:
                 "all other limits" if len(conflict.held) == len(solution.task.limits) - 1 else ", ".join(held)
             )
             lines.append(
-                f"{f'With {others} met, the' if held else 'The'} nearest that {self._name(conflict.limit)} comes is "
+                f"{f'With {others} met, the' if held else 'The'} nearest that "
+                f"{self._name(conflict.limit)} comes is "
                 f"{self._amount(conflict.limit, conflict.nearest)}."
             )
         return " ".join([*lines, "Ease a limit, or widen the bounds."])
@@ -231,8 +233,8 @@ class _Writer:
         solution, verdict, gaps = self.solution, self.solution.verdict, self._gaps()
         if failed := [trial for trial in solution.trials if trial.figures is None]:
             yield (
-                f"{len(failed)} of {len(solution.trials)} trial designs could not be simulated, and were passed "
-                f"over. The first: {failed[0].error}"
+                f"{len(failed)} of {len(solution.trials)} trial designs could not be simulated, and were "
+                f"passed over. The first: {failed[0].error}"
             )
         if solution.feasible and not solution.found.settled:
             yield "The search stopped while small changes still paid. Start it again from this design."

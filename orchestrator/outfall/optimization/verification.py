@@ -53,7 +53,10 @@ def verify(problem: Problem, design: Array, executor: Executor) -> Verdict:
         return Verdict(None, [], None, None, [], errors)
 
     def figures(results: list[CaseResult]) -> Array:
-        return problem.factors @ np.concatenate([readings(problem, k, r) for k, r in enumerate(results)])
+        found: Array = problem.factors @ np.concatenate(
+            [readings(problem, k, r) for k, r in enumerate(results)]
+        )
+        return found
 
     results = [one.result for one in found]
     stable = [one.stable for one in found]

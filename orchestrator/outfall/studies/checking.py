@@ -14,6 +14,7 @@ from outfall_kit.errors import InputError
 # By kind of study, the module whose `check_study(study, changes)` raises an InputError for what is wrong,
 # or returns a sentence on what would be run, and warnings.
 CHECKERS = {
+    "optimize": "outfall.optimization.reading",
     "sweep": "outfall.sweeping.plan",
 }
 
