@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from outfall_kit.language import Unit
 
 # 1 makes a unit's streams carry the mineral solids X_II beside ASM1's components.
-MINERAL = {"mineral_solids": range(2)}
+MINERAL: dict[str, Any] = {"mineral_solids": range(2)}
 
 LIBRARY = {
     "influent": UnitType(

@@ -54,7 +54,11 @@ def check_study(name: PathLike, changes: Changes) -> tuple[str, list[str]]:
         if not all(variable_for(load.sheet, key) for key in problem.keys_of(k)):
             with suppress(SimulationError):
                 readings(problem, k, asking(problem, k, problem.start).simulate())
-    counts = {"variable": len(problem.variables), "constraint": len(problem.constraints), "load case": len(problem.loads)}
+    counts = {
+        "variable": len(problem.variables),
+        "constraint": len(problem.constraints),
+        "load case": len(problem.loads),
+    }
     parts = [f"{count} {word}{'s' * (count != 1)}" for word, count in counts.items()]
     goal = f"{'minimise' if problem.sign > 0 else 'maximise'} {problem.figures[problem.objective[0]].text}"
     return f"It would {goal}, with {parts[0]}, {parts[1]} and {parts[2]}.", problem.warnings

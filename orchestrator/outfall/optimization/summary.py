@@ -87,7 +87,7 @@ class _Writer:
     def _variables(self) -> Summary:
         variables = {}
         for i, (variable, value) in enumerate(zip(self.problem.variables, self.best.design, strict=True)):
-            side, price = self.solution.margins.bounds.get(i, (None, None))
+            side, price = self.solution.margins.bounds.get(i) or (None, None)
             edge = "min" if value == variable.low else "max" if value == variable.high else None
             variables[variable.name] = {
                 "value": float(value),
@@ -113,7 +113,7 @@ class _Writer:
                 "case": self.problem.loads[figure.load].name,
                 "value": float(self.figures[constraint.figure]),
                 "unit": figure.unit,
-                **constraint.sides,
+                **{str(side): limit for side, limit in constraint.sides.items()},
                 "met": tolerant.admits(self.figures),
                 "active": bool(prices),
                 "marginal_cost": self._price(sum(prices)) if solution.feasible else None,

@@ -32,8 +32,7 @@ def checks_in(summary: Mapping[str, Any]) -> list[str]:
     if summary["feasible"]:
         ends = [end["objective"] for end in search["starts"] if end["feasible"]]
         same = sum(abs(end - summary["objective"]) <= SAME_OPTIMUM * abs(end) for end in ends)
-        within = f"within {100 * SAME_OPTIMUM:g} % of this objective"
-        lines.append(f"{same} of {len(search['starts'])} starts came {within}.")
+        lines.append(f"{same} of {len(search['starts'])} starts led to this optimum.")
     if (gap := check["largest_difference"]) is not None:
         lines.append(
             f"Simulated afresh as coupled FMUs, objective and limits differ by at most {100 * gap:.4f} %."
