@@ -42,7 +42,12 @@ def test_run_prints_and_writes_what_python_returns(bsm1, one_day, tmp_path):
         rtol=1e-9,
     )
     assert len(result.timeseries) == 145
-    assert sorted(path.name for path in tmp_path.iterdir()) == ["notes.txt", "summary.json", "timeseries.csv"]
+    assert sorted(path.name for path in tmp_path.iterdir()) == [
+        "notes.txt",
+        "report.html",
+        "summary.json",
+        "timeseries.csv",
+    ]
 
 
 def test_the_default_run_says_that_its_influent_is_synthetic():

@@ -1,16 +1,22 @@
 """Plants side by side: what each costs, and when one overtakes the first."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Iterable, Iterator
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from outfall.files import PathLike, make_folder
+from outfall.files import PathLike
 from outfall.fmus.fmu import Runtime
 from outfall.plant import Changes, Plant, load
-from outfall.results.result import Result, write_summary
+from outfall.results.folder import REPORT, SUMMARY, summary_text, write_results
+from outfall.results.result import Result
 from outfall.results.summary import FORMAT
 from outfall_kit.errors import InputError, SimulationError
 from outfall_kit.interface import identifier_from
+
+if TYPE_CHECKING:
+    from plotly.graph_objects import Figure
 
 
 class Comparison:
@@ -19,12 +25,30 @@ class Comparison:
     def __init__(self, summary: dict[str, Any], results: dict[str, Result]) -> None:
         self.summary, self.results = summary, results
 
+    def plot(self, *variables: str) -> Figure:
+        """A plotly figure of variables such as "effluent.S_NH" in all plants. With none, of their NPVs."""
+        from outfall.report.charts import plotly_figure
+        from outfall.report.comparison import comparison_chart
+
+        return plotly_figure(comparison_chart(self, variables))
+
     def save(self, folder: PathLike) -> None:
-        """Write `summary.json`, and each plant's own files into a numbered folder beside it."""
-        place = make_folder(folder)
-        for number, (name, result) in enumerate(self.results.items(), start=1):
-            result.save(place / f"{number}-{identifier_from(name)[-60:]}")
-        write_summary(place, self.summary)
+        """Write `summary.json` and `report.html`, and each plant's own files into a numbered folder."""
+        from outfall.report.comparison import comparison_page
+
+        files = {
+            f"{number}-{identifier_from(name)[-60:]}/{file}": content
+            for number, (name, result) in enumerate(self.results.items(), start=1)
+            for file, content in result._files().items()
+        }
+        write_results(
+            folder, {**files, REPORT: comparison_page(self).html(), SUMMARY: summary_text(self.summary)}
+        )
+
+    def _repr_html_(self) -> str:
+        from outfall.report.comparison import comparison_tables
+
+        return comparison_tables(self).fragment()
 
 
 def compare(

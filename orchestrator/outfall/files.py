@@ -86,13 +86,14 @@ def write_whole(path: Path, content: bytes) -> None:
     write_together({path: content})
 
 
-def write_together(contents: Mapping[Path, bytes]) -> None:
+def write_together(contents: Mapping[Path, bytes | Iterable[bytes]]) -> None:
     """After Ctrl-C, on a full disk or with one of them open in Excel, the files are all old or all new."""
     drafts = {path: _beside(path) for path in contents}
     try:
         for path, content in contents.items():
             with _writing(path):
-                drafts[path].write_bytes(content)
+                with drafts[path].open("wb") as draft_file:
+                    draft_file.writelines([content] if isinstance(content, bytes) else content)
                 if len(contents) > 1 and path.is_file():
                     # Windows will not replace a file that is open. Learn that before any is replaced.
                     path.open("r+b").close()

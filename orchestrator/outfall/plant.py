@@ -23,6 +23,7 @@ from outfall.plants.flowsheet import Flowsheet
 from outfall.plants.plant_file import PlantFile
 from outfall.plants.prices import load_prices
 from outfall.plants.revaluing import Flowsheets
+from outfall.results.origin import Origin
 from outfall.results.result import Result
 from outfall.results.summary import run_summary, steady_summary
 from outfall_kit.economics.price_book import PriceBook
@@ -80,7 +81,11 @@ class Plant:
                 "time. Run it instead."
             )
         outcome = solve_steady(sheet, protocol, progress=progress)
-        return Result(steady_summary(self._document.label, sheet, protocol.influent, outcome), outcome)
+        return Result(
+            steady_summary(self._document.label, sheet, protocol.influent, outcome),
+            outcome,
+            self._origin(sheet, protocol),
+        )
 
     def run(
         self,
@@ -107,7 +112,11 @@ class Plant:
             # The step then only spaces the recorded rows, and percentiles need them this close.
             protocol = replace(protocol, step=min(protocol.step, SAMPLE_SECONDS))
         outcome = simulate(sheet, protocol, progress=progress)
-        return Result(run_summary(self._document.label, sheet, protocol, outcome), outcome)
+        return Result(
+            run_summary(self._document.label, sheet, protocol, outcome),
+            outcome,
+            self._origin(sheet, protocol),
+        )
 
     def export(
         self,
@@ -127,6 +136,9 @@ class Plant:
         build, given = Build("native", fmi, platforms), influent is not None or warmup is not None
         doubts = export(sheet, protocol, Path(out), build, influent_given=given, progress=progress)
         return [*sheet.warnings, *protocol.influent.assumptions, *protocol.influent.warnings, *doubts]
+
+    def _origin(self, sheet: Flowsheet, protocol: Protocol) -> Origin:
+        return Origin(self._document, self._file, self._changes, sheet, protocol)
 
     def _prepared(
         self,

@@ -10,7 +10,7 @@ import typer
 from typer import Argument, Option
 
 import outfall
-from outfall.files import make_folder
+from outfall.results.folder import check_folder
 
 app = typer.Typer(
     help="Simulate a wastewater plant as coupled FMUs and price it over its life. Try: outfall run bsm1",
@@ -26,7 +26,9 @@ Influent = Annotated[
     Path | None, Option(metavar="FILE", help="The influent. Default: the plant's, else synthetic.")
 ]
 Prices = Annotated[str | None, Option(metavar="BOOK", help="A built-in price book or a TOML file.")]
-Out = Annotated[Path | None, Option(metavar="DIR", help="Write summary.json and timeseries.csv here.")]
+Out = Annotated[
+    Path | None, Option(metavar="DIR", help="Write report.html, summary.json and timeseries.csv here.")
+]
 Changes = Annotated[
     list[str] | None, Option("--set", metavar="UNIT.PARAMETER=VALUE", help="Change a value. Repeatable.")
 ]
@@ -60,8 +62,7 @@ def load_plant(
 ) -> "outfall.Plant":
     loaded = outfall.load(plant, set=values_of(changes), prices=prices)
     if out:
-        # Before the run, so that none is lost to a folder that cannot be made.
-        make_folder(out)
+        check_folder(out)
     return loaded
 
 

@@ -21,6 +21,7 @@ from outfall.commands.common import (
     deliver,
     values_of,
 )
+from outfall.results.folder import check_folder
 
 
 @app.command()
@@ -41,6 +42,8 @@ def compare(
     """Run plants alike, and print one table with differences, payback and break-even prices."""
     from outfall.terminal.comparison import show_comparison
 
+    if out:
+        check_folder(out)
     comparison = outfall.compare(
         plants,
         influent,

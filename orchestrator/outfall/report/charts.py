@@ -16,6 +16,7 @@ Series = Mapping[str, tuple[ArrayLike, ArrayLike]]
 # Told apart by the colour-blind, and in grey.
 COLOURS = ["#14648c", "#e08a1e", "#2a9d78", "#8a5ca8", "#6cb4dd", "#8c6d46", "#cc79a7", "#6b7780"]
 LIMIT_COLOUR = "#b3261e"
+LIMIT_LINE = {"color": LIMIT_COLOUR, "dash": "dash", "width": 1.3}
 FONT = "Segoe UI, system-ui, Helvetica Neue, Arial, sans-serif"
 MOST_POINTS = 4000
 # These hold plotly's own markup, never users' text.
@@ -54,9 +55,9 @@ def lines(series: Series, x_title: str, y_title: str, *, limit: float | None = N
     chart["layout"] |= {"hovermode": "x unified", "showlegend": len(series) > 1}
     chart["layout"]["yaxis"]["hoverformat"] = ",.4~r"
     if limit is not None and traces:
+        chart["layout"]["yaxis"]["rangemode"] = "tozero"
         # As a trace, the limit stays in view however far below it the values are.
         span = [min(np.min(t["x"]) for t in traces), max(np.max(t["x"]) for t in traces)]
-        dashed = {"color": LIMIT_COLOUR, "dash": "dash", "width": 1.3}
         traces.append(
             {
                 "type": "scatter",
@@ -64,7 +65,7 @@ def lines(series: Series, x_title: str, y_title: str, *, limit: float | None = N
                 "name": "limit",
                 "x": span,
                 "y": [limit, limit],
-                "line": dashed,
+                "line": LIMIT_LINE,
             }
         )
     return chart
@@ -93,6 +94,26 @@ def bars(
     rows = len(categories) * (1 if stacked else max(1, 0.6 * len(series)))
     chart["layout"] |= {"barmode": "relative" if stacked else "group", "height": round(110 + 24 * rows)}
     return chart
+
+
+def panels(stacked: Mapping[str, Chart]) -> Chart:
+    """Charts of `lines` above one another on one time axis, by their titles."""
+    data: list[Any] = []
+    layout: dict[str, Any] = {"height": 80 + 170 * len(stacked), "hovermode": "x unified"}
+    layout["grid"] = {"rows": len(stacked), "columns": 1, "pattern": "coupled", "ygap": 0.12}
+    for number, (title, chart) in enumerate(stacked.items(), start=1):
+        axis, own = "" if number == 1 else str(number), chart["layout"]
+        layout |= {"xaxis": own["xaxis"], "shapes": own.get("shapes")}
+        layout[f"yaxis{axis}"] = own["yaxis"] | {
+            "title": {"text": f"{title}\n{own['yaxis']['title']['text']}"}
+        }
+        for trace in chart["data"]:
+            named = own["showlegend"] and all(trace["name"] != other["name"] for other in data)
+            line = {"color": COLOURS[0], **trace["line"]}
+            data.append(
+                trace | {"yaxis": f"y{axis}", "line": line, "legendgroup": trace["name"], "showlegend": named}
+            )
+    return {"data": data, "layout": layout}
 
 
 def _chart(traces: list[Any], x_title: str, y_title: str) -> Chart:

@@ -14,6 +14,7 @@ from typing import Any, Literal
 import jinja2
 
 from outfall.report.charts import Chart, finished
+from outfall.report.diagram import Diagram
 from outfall.report.numbers import Number
 from outfall_kit.errors import OutfallError
 
@@ -43,10 +44,18 @@ class Page:
         self._answers.append(sentence)
 
     def headline(
-        self, label: str, value: Cell, unit: str = "", note: str = "", verdict: Verdict = ""
+        self,
+        label: str,
+        value: Cell,
+        unit: str = "",
+        note: str = "",
+        verdict: Verdict = "",
+        *,
+        first: bool = False,
     ) -> None:
-        self._headlines.append(
-            {"label": label, "value": _cell(value), "unit": unit, "note": note, "verdict": verdict}
+        self._headlines.insert(
+            0 if first else len(self._headlines),
+            {"label": label, "value": _cell(value), "unit": unit, "note": note, "verdict": verdict},
         )
 
     def section(self, title: str) -> None:
@@ -54,6 +63,10 @@ class Page:
 
     def text(self, paragraph: str) -> None:
         self._add("text", text=paragraph)
+
+    def aside(self, remark: str) -> None:
+        """Small print on the block before."""
+        self._add("aside", text=remark)
 
     def notes(self, sentences: Iterable[str], caption: str = "") -> None:
         if listed := list(sentences):
@@ -88,8 +101,7 @@ class Page:
         """`chart` is {"data": [...], "layout": {...}}, as plotly has it. Two `half` ones share a row."""
         self._add("chart", chart=finished(chart), caption=caption, half=half)
 
-    def drawing(self, diagram: object, caption: str = "") -> None:
-        """A flowsheet, from `outfall.report.diagram`."""
+    def drawing(self, diagram: Diagram, caption: str = "") -> None:
         self._add("drawing", diagram=diagram, caption=caption)
 
     def listing(self, caption: str, text: str) -> None:

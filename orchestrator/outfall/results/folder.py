@@ -11,6 +11,8 @@ from outfall_kit.errors import InputError
 
 SUMMARY, TIME_SERIES, REPORT = "summary.json", "timeseries.csv", "report.html"
 CASES = "table.csv"
+# What is too large to hold in memory comes in pieces.
+Content = str | bytes | Iterable[bytes]
 # How each begins if Outfall wrote it.
 OPENINGS = {
     SUMMARY: re.compile(rb'\{\s*"format": ?\d'),
@@ -32,7 +34,7 @@ def check_folder(folder: PathLike, names: Iterable[str] = (SUMMARY, TIME_SERIES,
         check_writable(Path(folder))
 
 
-def write_results(folder: PathLike, files: Mapping[str, str | bytes]) -> None:
+def write_results(folder: PathLike, files: Mapping[str, Content]) -> None:
     """`files` has each one's content by its name, which may lead into a folder: "1-bsm1/summary.json"."""
     # A file's name may hold bytes that are no text, and is quoted in reports.
     contents = {

@@ -1,32 +1,31 @@
-"""A result in memory and on disk."""
+"""A result in memory, in a notebook and on disk."""
 
 from __future__ import annotations
 
-import io
-import json
+from collections.abc import Iterator
 from functools import cached_property
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from outfall.files import PathLike, make_folder, write_whole
+from outfall.files import PathLike
 from outfall.master.simulation import Outcome
+from outfall.results.folder import REPORT, SUMMARY, TIME_SERIES, Content, summary_text, write_results
+from outfall.results.origin import Origin
 
 if TYPE_CHECKING:
     import pandas as pd
+    from plotly.graph_objects import Figure
 
-
-def write_summary(folder: Path, summary: dict[str, Any]) -> None:
-    write_whole(folder / "summary.json", (json.dumps(summary, indent=2) + "\n").encode())
+ROWS_AT_ONCE = 1000
 
 
 class Result:
     """What `Plant.run` and `Plant.steady` return. `summary` is what `summary.json` holds."""
 
-    def __init__(self, summary: dict[str, Any], outcome: Outcome) -> None:
+    def __init__(self, summary: dict[str, Any], outcome: Outcome, origin: Origin) -> None:
         self.summary = summary
-        self._outcome = outcome
+        self._outcome, self._origin = outcome, origin
 
     @cached_property
     def timeseries(self) -> pd.DataFrame:
@@ -36,17 +35,44 @@ class Result:
         outcome = self._outcome
         return pd.DataFrame(outcome.series, index=pd.Index(outcome.days, name="time"), columns=outcome.names)
 
+    def plot(self, *variables: str) -> Figure:
+        """A plotly figure of columns of `timeseries`, such as "tank5.S_NH".
+
+        With none named, a run shows its effluent against the limits, and a steady state its costs.
+        """
+        from outfall.report.charts import plotly_figure
+        from outfall.report.plant import plant_chart
+
+        return plotly_figure(plant_chart(self, variables))
+
     def save(self, folder: PathLike) -> None:
-        """Write `summary.json` and `timeseries.csv` into the folder, and touch nothing else there."""
-        outcome, table = self._outcome, io.BytesIO()
-        header = ",".join(["time", *outcome.names])
-        np.savetxt(
-            table, np.column_stack([outcome.days, outcome.series]), "%.10g", ",", header=header, comments=""
-        )
-        place = make_folder(folder)
-        write_whole(place / "timeseries.csv", table.getvalue())
-        write_summary(place, self.summary)
+        """Write `summary.json`, `timeseries.csv` and `report.html`, and touch nothing else in the folder."""
+        write_results(folder, self._files())
+
+    def _files(self) -> dict[str, Content]:
+        from outfall.report.plant import plant_page
+
+        return {
+            TIME_SERIES: _csv(self._outcome),
+            REPORT: plant_page(self).html(),
+            SUMMARY: summary_text(self.summary),
+        }
+
+    def _repr_html_(self) -> str:
+        from outfall.report.plant import plant_tables
+
+        return plant_tables(self).fragment()
 
     def __repr__(self) -> str:
         cost = self.summary["cost"]
         return f"<Result of {self.summary['plant']}: NPV {cost['npv']:.0f} {cost['currency']}>"
+
+
+def _csv(outcome: Outcome) -> Iterator[bytes]:
+    """In pieces, because the text of a long run is larger than its numbers. Names are plain identifiers."""
+    yield (",".join(["time", *outcome.names]) + "\n").encode()
+    line = ",".join(["%.10g"] * (1 + len(outcome.names))) + "\n"
+    for start in range(0, len(outcome.days), ROWS_AT_ONCE):
+        rows = slice(start, start + ROWS_AT_ONCE)
+        table = np.column_stack([outcome.days[rows], outcome.series[rows]])
+        yield (line * len(table) % tuple(table.ravel().tolist())).encode()
