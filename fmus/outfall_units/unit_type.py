@@ -11,12 +11,19 @@ class Lines:
 
 
 @dataclass(frozen=True)
+class Choice:
+    """Structure that is one of a few names."""
+
+    names: tuple[str, ...]
+
+
+@dataclass(frozen=True)
 class UnitType:
     """A function of this package that defines a unit, and the whole numbers and lists that shape it."""
 
     module: str
     summary: str
-    structure: dict[str, range | Lines] = field(default_factory=dict)
+    structure: dict[str, range | Lines | Choice] = field(default_factory=dict)
     # Whether its table is the influent that a run is given.
     feeds: bool = False
     # Whether it changes with time by itself, so that its plant has no steady state.

@@ -138,6 +138,8 @@ class Interface:
     stepwise: list[str] = field(default_factory=list)
     # The parameters that are a clock's period, each with its factor to days.
     periods: dict[str, float] = field(default_factory=dict)
+    # The outlets' flows that are a sum of inputs, with each input's factor.
+    flow_sums: dict[str, dict[str, float]] = field(default_factory=dict)
 
     @cached_property
     def references(self) -> dict[str, int]:

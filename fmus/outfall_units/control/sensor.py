@@ -1,16 +1,37 @@
 """A sensor of BSM1's classes (Alex et al. 2008): lags, then noise, then the range, then sampling.
 
-It starts as class A on a range of 0 to 10. In a steady state it has no noise and is not sampled.
-Its signals take the unit of what it measures.
+The noise runs in straight lines from draw to draw, as in the benchmark's Simulink model. In a steady
+state there is no noise and no sampling. The signals take the unit of what is measured.
 """
 
+from typing import NamedTuple
+
 from outfall_kit.language import Unit, clip, where
-from outfall_kit.language.noise import LARGEST_SEED, white_noise
+from outfall_kit.language.noise import LARGEST_SEED, joined_noise
 from outfall_units.control.signals import ANY, MINUTES_PER_DAY, SHORTEST_INTERVAL, interval, lagged, limits
 
 
-def sensor(lags: int = 2) -> Unit:
-    unit = Unit("sensor", __doc__)
+class SensorClass(NamedTuple):
+    """Times are in minutes."""
+
+    lags: int
+    response_time: float
+    interval: float = 0
+    delayed: bool = False
+
+
+CLASSES = {
+    "A": SensorClass(lags=2, response_time=1),
+    "B0": SensorClass(lags=8, response_time=10),
+    "B1": SensorClass(lags=8, response_time=10, interval=5),
+    "C0": SensorClass(lags=8, response_time=20),
+    "C1": SensorClass(lags=8, response_time=20, interval=5),
+    "D": SensorClass(lags=0, response_time=30, interval=30, delayed=True),
+}
+
+
+def sensor(sensor_class: str = "A", lags: int | None = None) -> Unit:
+    unit, usual = Unit("sensor", __doc__), CLASSES[sensor_class]
     signal = unit.input("signal", 2, ANY, "The true value")
     low, high = limits(unit, "reading", 10)
     level = unit.parameter(
@@ -18,19 +39,21 @@ def sensor(lags: int = 2) -> Unit:
     )
     seed = unit.parameter("seed", 1, "1", "Of the noise: a whole number", at_least=0, at_most=LARGEST_SEED)
     between_draws = interval(unit, "noise_interval", 1, "Time between draws of noise")
-    T = unit.parameter("interval", 0, "min", "Time between samples; 0 for none", at_least=0)
-    delayed = unit.parameter("delayed", 0, "1", "1 shows each sample an interval late", at_least=0, at_most=1)
+    T = unit.parameter("interval", usual.interval, "min", "Time between samples; 0 for none", at_least=0)
+    delayed = unit.parameter(
+        "delayed", usual.delayed, "1", "1 shows each sample an interval late", at_least=0, at_most=1
+    )
     unit.check(
         where(T > 0, T, SHORTEST_INTERVAL) >= SHORTEST_INTERVAL,
         f"interval is {{interval}} min, but must be 0 or at least {SHORTEST_INTERVAL} min.",
     )
 
-    # A sample takes the noise from before its instant. Without noise, the solver need not stop for draws.
-    sampling = unit.clock(period=T / MINUTES_PER_DAY)
-    drawing = unit.clock(period=where(level > 0, between_draws, 0))
-    noise = (1 - unit.steady) * level * high * white_noise(unit, "generator", drawing, seed)
-    live = unit.let("live", clip(lagged(unit, signal, lags, 1, 2) + noise, low, high))
+    slowed = lagged(unit, signal, usual.lags if lags is None else lags, usual.response_time, 2)
+    # Without noise, the solver need not stop for draws.
+    noise = joined_noise(unit, "generator", where(level * (1 - unit.steady) > 0, between_draws, 0), seed)
+    live = unit.let("live", clip(slowed + level * high * noise, low, high))
 
+    sampling = unit.clock(period=T / MINUTES_PER_DAY)
     taken = unit.sampled("taken", 0, ANY, "The last sample")
     shown = unit.sampled("shown", 0, ANY, "The sample on show")
     sampling.update[taken] = live

@@ -20,7 +20,7 @@ from outfall_kit.errors import InputError
 if TYPE_CHECKING:
     from outfall_kit.language.equations import Equations
 
-Structure = dict[str, int | tuple[str, ...] | PriceBook]
+Structure = dict[str, int | str | tuple[str, ...] | PriceBook]
 
 
 @cache

@@ -35,7 +35,7 @@ def settle(
             for name, fmu in zip(names, fmus, strict=True)
         ]
         states = [name for name, variable in sheet.variables.items() if variable.kind == "state"]
-        stepper = Stepper(units, sheet.connections, states, "quadratic")
+        stepper = Stepper(units, sheet.exchanged, states, "quadratic")
         stepper.initialise(sheet.with_links(sheet.made_steady(sheet.values)))
         columns = [stepper.columns[name] for name in states]
         for week in range(MOST_WEEKS):

@@ -83,7 +83,7 @@ def started(sheet: Flowsheet, protocol: Protocol, *, progress: bool) -> Iterator
                 kept.get(n) or stack.enter_context(running(n, f, protocol.rows)) for n, f in fmus.items()
             ]
             stepper = Stepper(
-                units, {} if protocol.fused else sheet.connections, sheet.recorded, protocol.scheme
+                units, {} if protocol.fused else sheet.exchanged, sheet.recorded, protocol.scheme
             )
             stepper.initialise(
                 values | {u.prefix + EXTRAPOLATE.name: float(protocol.extrapolated) for u in units}

@@ -10,6 +10,7 @@ from outfall.fmus.store import interface_of
 from outfall.plants.flowsheet import EVALUATION_START, METERS, Flowsheet, recorded_of, unit_of, variables_of
 from outfall.plants.ordering import refuse_algebraic_loops, stepping_order
 from outfall.plants.plant_file import PlantFile
+from outfall.plants.set_flows import set_flows
 from outfall.plants.settings import Faults, Setting, gather_settings
 from outfall.plants.signals import Signals
 from outfall.plants.streams import connect_streams
@@ -43,7 +44,7 @@ def assemble(
     interfaces = {name: interface_of(recipe) for name, recipe in recipes.items()}
     variables = variables_of(interfaces)
     if replaced:
-        warnings += _drop_unpriced(settings, variables, book_name)
+        warnings += _drop_unpriced(settings, variables, replaced, book_name)
         warnings += _restate_costs(settings, replaced, book, faults)
     limits = _take_limits(settings, variables, faults)
     _check_figures(document, file, variables, faults)
@@ -71,8 +72,9 @@ def assemble(
         if feeding
         else min(recipes, key=lambda name: (bool(interfaces[name].inlets), not interfaces[name].outlets))
     )
-    sluggish = {name for name, interface in interfaces.items() if interface.of_kind("state")}
-    order = stepping_order(list(recipes), first, streams, signals.connections, sluggish)
+    shortcuts = set_flows(interfaces, signals.connections, signals.links)
+    foreign = {name for name, recipe in recipes.items() if not isinstance(recipe, UnitRecipe)}
+    order = stepping_order(interfaces, foreign, first, streams, shortcuts, signals.connections)
     unbalanced = balance_warnings(recipes)
     return Flowsheet(
         units={name: recipes[name] for name in order},
@@ -80,6 +82,7 @@ def assemble(
         values=signals.values,
         links=signals.links,
         connections=signals.connections,
+        exchanged=signals.connections | shortcuts,
         book=book,
         book_name=book_name,
         limits=limits,
@@ -91,12 +94,15 @@ def assemble(
     )
 
 
-def _drop_unpriced(settings: dict[str, Setting], variables: dict[str, Variable], book_name: str) -> list[str]:
-    """Another price book may have no use for the sizes that a plant file gives."""
+def _drop_unpriced(
+    settings: dict[str, Setting], variables: dict[str, Variable], old: PriceBook, book_name: str
+) -> list[str]:
+    """Another price book may have no use for what a plant file gives. For a size, that is no surprise."""
     unused = [n for n, s in settings.items() if s.from_file and unit_of(n) == "cost" and n not in variables]
     for name in unused:
         del settings[name]
-    return [f"The price book {book_name} makes no use of {', '.join(unused)}."] if unused else []
+    lost = [name for name in unused if name.partition(".")[2] not in old.sizes]
+    return [f"The price book {book_name} makes no use of {', '.join(lost)}."] if lost else []
 
 
 def _restate_costs(settings: dict[str, Setting], old: PriceBook, new: PriceBook, faults: Faults) -> list[str]:

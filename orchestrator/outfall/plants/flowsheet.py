@@ -51,6 +51,8 @@ class Flowsheet:
     links: dict[str, Terms]
     # An input, and the output that drives it.
     connections: dict[str, str]
+    # The same for a master, which takes a recycle's flow straight from the controller that sets it.
+    exchanged: dict[str, str]
     # What each variable that follows others comes down to, whether held or driven.
     sources: dict[str, Terms]
     book: PriceBook

@@ -25,12 +25,25 @@ def refuse_algebraic_loops(label: str, interfaces: dict[str, Interface], connect
 
 
 def stepping_order(
-    units: list[str], first: str, streams: dict[str, str], connections: dict[str, str], sluggish: set[str]
+    units: dict[str, Interface],
+    foreign: set[str],
+    first: str,
+    streams: dict[str, str],
+    set_flows: dict[str, str],
+    connections: dict[str, str],
 ) -> list[str]:
-    """Along the flow. Recycles are torn where they return, and signals only where they close a loop.
+    """Along the flow. Recycles are torn where they return, and signals only where they close a loop."""
 
-    Such a loop is torn, if it can be, where it enters a `sluggish` unit: one with continuous states.
-    """
+    def ease_of_tearing(edge: tuple[str, str]) -> int:
+        source, target = (units[name] for name in edge)
+        # Only a unit with states evens out the error of an extrapolated input.
+        if not target.of_kind("state") and edge[1] not in foreign:
+            return 0
+        # A switch is held and needs no extrapolation. The water is smooth; a command may be noisy.
+        if source.of_kind("sampled") and not source.of_kind("state"):
+            return 3
+        return 2 if source.outlets else 1
+
     downstream = defaultdict(list)
     for source, target in _edges(streams):
         downstream[source].append(target)
@@ -49,7 +62,7 @@ def stepping_order(
 
     before: dict[str, list[str]] = {unit: [] for unit in units}
     for source, target in dict.fromkeys(
-        [*followed, *sorted(_edges(connections), key=lambda edge: edge[1] in sluggish)]
+        [*followed, *_edges(set_flows), *sorted(_edges(connections), key=ease_of_tearing)]
     ):
         if not _leads_to(target, source, before):
             before[target].append(source)

@@ -9,7 +9,7 @@ from outfall.plants.plant_file import MappingTable, PlantFile, UnitTable
 from outfall.plants.settings import Faults, Setting
 from outfall_kit.errors import InputError, suggest
 from outfall_units import LIBRARY
-from outfall_units.unit_type import Lines
+from outfall_units.unit_type import Choice, Lines
 
 RESERVED_NAMES = {*METERS, "biology", "limits", "time"}
 FROM_FILE = ("equations", "python", "fmu")
@@ -113,6 +113,11 @@ def _structure(name: str, unit_type: str, settings: dict[str, Setting], faults: 
                 structure[key] = tuple(lines)
             else:
                 faults.add(setting.place, f"{name}.{key} must be a list of at most {allowed.most} texts.")
+        elif isinstance(allowed, Choice):
+            if setting.value in allowed.names:
+                structure[key] = setting.value
+            else:
+                faults.add(setting.place, f"{name}.{key} must be one of {', '.join(allowed.names)}.")
         elif setting.number is not None and setting.number in allowed:
             structure[key] = int(setting.number)
         else:

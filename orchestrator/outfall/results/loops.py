@@ -18,25 +18,18 @@ def loop_criteria(sheet: Flowsheet, samples: Samples) -> dict[str, Any]:
 
 
 def _loop(sheet: Flowsheet, samples: Samples, name: str) -> dict[str, Any]:
-    """A loop is judged on the true value, not on its sensor's reading, and on what its actuator delivers."""
+    """As in the benchmark's code: on the true value, and on the command before any actuator."""
     measured, target = f"{name}.measurement", samples[f"{name}.target"]
     error = samples[f"{name}.error"]
     for sensor in _of_type(sheet, "sensor"):
         if _sources(sheet, f"{name}.measurement") == [f"{sensor}.reading"]:
             measured, error = f"{sensor}.signal", target - samples[f"{sensor}.actual"]
     handle = f"{name}.command"
-    for actuator in _of_type(sheet, "actuator"):
-        if _sources(sheet, f"{actuator}.command") == [handle]:
-            handle = f"{actuator}.delivered"
-    moved = [
-        variable
-        for variable in sheet.sources
-        if handle in _sources(sheet, variable) and unit_of(variable) != "cost"
-    ]
+    moved = _moved_by(sheet, handle)
 
     active = samples[f"{name}.active"] >= 0.5
     position = samples[handle]
-    changes = np.diff(position) if len(position) > 1 else np.zeros(1)
+    changes = np.abs(np.diff(position)) if len(position) > 1 else np.zeros(1)
     # A loop that is switched off has no error to answer for.
     counted = error[active] if active.any() else np.zeros(1)
     days = samples.days * active.mean()
@@ -59,10 +52,25 @@ def _loop(sheet: Flowsheet, samples: Samples, name: str) -> dict[str, Any]:
             "mean": float(position.mean()),
             "min": float(position.min()),
             "max": float(position.max()),
-            "max_change": float(np.abs(changes).max()),
+            "max_change": float(changes.max()),
             "std_of_changes": float(changes.std()),
         },
     }
+
+
+def _moved_by(sheet: Flowsheet, output: str) -> list[str]:
+    """What follows it, through any actuators."""
+    commands = {f"{actuator}.command": f"{actuator}.delivered" for actuator in _of_type(sheet, "actuator")}
+    outputs, moved = [output], []
+    for source in outputs:
+        for name in sheet.sources:
+            if source not in _sources(sheet, name) or unit_of(name) == "cost":
+                continue
+            if name in commands:
+                outputs.append(commands.pop(name))
+            else:
+                moved.append(name)
+    return moved
 
 
 def control_warnings(sheet: Flowsheet, protocol: Protocol, outcome: Outcome) -> Iterator[str]:

@@ -157,7 +157,18 @@ class Equations:
             tables,
             stepwise,
             periods,
+            {f"{port}.Q": terms for port in self.outlets if (terms := self._as_sum(f"{port}.Q", inputs))},
         )
+
+    def _as_sum(self, name: str, inputs: set[Expr]) -> dict[str, float]:
+        """Its terms, if it is a sum of inputs and nothing else."""
+        value = sympy.Symbol(name)
+        while value.free_symbols & self.definitions.keys():
+            value = value.xreplace(self.definitions)
+            if not all(term.is_Symbol for term in value.as_coefficients_dict()):
+                return {}
+        terms = value.as_coefficients_dict()
+        return {s.name: float(terms[s]) for s in symbols_in(value)} if terms.keys() <= inputs else {}
 
     def _verify(self, names: set[str]) -> None:
         faults = []

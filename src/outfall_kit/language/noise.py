@@ -8,7 +8,7 @@ from collections.abc import Callable, Sequence
 
 from sympy import cos, floor, log, pi, sqrt
 
-from outfall_kit.language.functions import Expr, where
+from outfall_kit.language.functions import Expr, ratio, where
 from outfall_kit.language.unit import Clock, Unit
 
 M1, M2 = 4294967087, 4294944443
@@ -18,6 +18,16 @@ LARGEST_SEED = 10_000_000
 
 # Takes a name, a whole number and a modulus.
 Remainder = Callable[[str, Expr, int], Expr]
+
+
+def joined_noise(unit: Unit, name: str, period: Expr, seed: Expr) -> Expr:
+    """White noise drawn every `period` days and joined by straight lines, from 0. With no period, 0."""
+    clock = unit.clock(period=period)
+    ahead = white_noise(unit, name, clock, seed)
+    passed = unit.sampled(f"{name}.passed", 0, "1", "The draw before the last")
+    since = unit.sampled(f"{name}.since", 0, "d", "When the last was drawn")
+    clock.update.update({passed: ahead, since: unit.time})
+    return passed + (ahead - passed) * where(period > 0, ratio(unit.time - since, period), 0)
 
 
 def white_noise(unit: Unit, name: str, clock: Clock, seed: Expr) -> Expr:
