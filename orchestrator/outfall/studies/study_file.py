@@ -32,15 +32,19 @@ FILE_KEYS: dict[str, Kind | None] = {
 def dotted(entry_keys: Collection[str] = ()) -> BeforeValidator:
     """For a table by dotted names, which TOML nests unless they are in quotes.
 
-    A table that has one of `entry_keys` is an entry, and stays whole.
+    A table that gives one of `entry_keys` a value is an entry, and stays whole.
     """
+
+    def is_entry(table: Content) -> bool:
+        """In `switch.high = { low = 1, high = 2 }`, the first `high` is part of the name."""
+        return not table or any(key in entry_keys and not isinstance(table[key], dict) for key in table)
 
     def flattened(table: Any) -> Any:
         if not isinstance(table, dict):
             return table
         flat: Content = {}
         for key, value in table.items():
-            if isinstance(value, dict) and value and "." not in key and not value.keys() & set(entry_keys):
+            if isinstance(value, dict) and "." not in key and not is_entry(value):
                 flat = _merged(flat, {f"{key}.{inner}": entry for inner, entry in flattened(value).items()})
             else:
                 flat = _merged(flat, {key: value})
