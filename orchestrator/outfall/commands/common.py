@@ -66,10 +66,12 @@ def load_plant(
     return loaded
 
 
-def deliver_result(result: "outfall.Result", out: Path | None, as_json: bool) -> None:
+def deliver_result(
+    result: "outfall.Result", out: Path | None, as_json: bool, units: Literal["si", "us"] = "si"
+) -> None:
     from outfall.terminal.summary import show_summary
 
-    deliver(result.summary, as_json, lambda: show_summary(result.summary))
+    deliver(result.summary, as_json, lambda: show_summary(result.summary, units))
     if out:
         result.save(out)
 

@@ -21,6 +21,7 @@ from outfall.commands.common import (
     deliver,
     values_of,
 )
+from outfall.commands.measures import UnitSystem
 from outfall.results.folder import check_folder
 
 
@@ -37,6 +38,7 @@ def compare(
     prices: Prices = None,
     out: Out = None,
     changes: Changes = None,
+    units: UnitSystem = "si",
     as_json: Json = False,
 ) -> None:
     """Run plants alike, and print one table with differences, payback and break-even prices."""
@@ -57,6 +59,6 @@ def compare(
         prices=prices,
         progress=True,
     )
-    deliver(comparison.summary, as_json, lambda: show_comparison(comparison.summary))
+    deliver(comparison.summary, as_json, lambda: show_comparison(comparison.summary, units))
     if out:
         comparison.save(out)

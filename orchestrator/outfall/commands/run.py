@@ -17,6 +17,7 @@ from outfall.commands.common import (
     deliver_result,
     load_plant,
 )
+from outfall.commands.measures import UnitSystem
 
 
 @app.command()
@@ -32,6 +33,7 @@ def run(
     prices: Prices = None,
     out: Out = None,
     changes: Changes = None,
+    units: UnitSystem = "si",
     as_json: Json = False,
 ) -> None:
     """Run a plant, and print its effluent, criteria and cost."""
@@ -45,7 +47,7 @@ def run(
         runtime=runtime,
         progress=True,
     )
-    deliver_result(result, out, as_json)
+    deliver_result(result, out, as_json, units)
 
 
 @app.command()
@@ -55,7 +57,9 @@ def steady(
     prices: Prices = None,
     out: Out = None,
     changes: Changes = None,
+    units: UnitSystem = "si",
     as_json: Json = False,
 ) -> None:
     """Find a plant's steady state under its mean influent."""
-    deliver_result(load_plant(plant, changes, prices, out).steady(influent, progress=True), out, as_json)
+    result = load_plant(plant, changes, prices, out).steady(influent, progress=True)
+    deliver_result(result, out, as_json, units)

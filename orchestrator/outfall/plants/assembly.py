@@ -15,8 +15,9 @@ from outfall.plants.settings import Faults, Setting, gather_settings
 from outfall.plants.signals import Signals
 from outfall.plants.streams import connect_streams
 from outfall.plants.units import balance_warnings, read_units
+from outfall.quantities import quantity
 from outfall_kit.economics.price_book import PriceBook
-from outfall_kit.errors import suggest
+from outfall_kit.errors import InputError, suggest
 from outfall_kit.interface import STEADY_SEARCH, Interface, Variable
 from outfall_kit.measures import parse_measure
 from outfall_units import LIBRARY
@@ -110,7 +111,7 @@ def _restate_costs(settings: dict[str, Setting], old: PriceBook, new: PriceBook,
     warnings = []
     for key in [key for key in old.entries if key in new.entries]:
         setting = settings.get(name := f"cost.{key}")
-        if not setting or not setting.from_file or setting.number is None:
+        if not setting or not setting.from_file or not setting.is_number:
             continue
         units = old.entries[key].unit, new.entries[key].unit
         factor = parse_measure(units[0]).factor_to(parse_measure(units[1]))
@@ -121,7 +122,9 @@ def _restate_costs(settings: dict[str, Setting], old: PriceBook, new: PriceBook,
             )
             faults.add(setting.place, f"{message} Give it with --set, or remove it.")
             continue
-        settings[name] = replace(setting, value=factor * setting.number)
+        # A value that carries its unit means the same under any book.
+        if setting.number is not None:
+            settings[name] = replace(setting, value=factor * setting.number)
         if key in new.prices:
             warnings.append(f"The plant file's own {name} was used, not the price book's.")
     return warnings
@@ -130,16 +133,19 @@ def _restate_costs(settings: dict[str, Setting], old: PriceBook, new: PriceBook,
 def _take_limits(
     settings: dict[str, Setting], variables: dict[str, Variable], faults: Faults
 ) -> dict[str, float]:
-    measured = [variable.name for variable in variables.values() if variable.total.startswith("effluent.")]
+    measured = {v.name: v.unit for v in variables.values() if v.total.startswith("effluent.")}
     limits = {}
     for name in [name for name in settings if unit_of(name) == "limits"]:
         setting, key = settings.pop(name), name.partition(".")[2]
         if key not in measured:
             faults.add(setting.place, f"the effluent has no '{key}' to limit. {suggest(key, measured)}")
-        elif setting.number is None or not 0 <= setting.number < float("inf"):
+            continue
+        try:
+            limits[key] = quantity(setting.value, measured[key], name)
+        except InputError as error:
+            faults.add(setting.place, str(error))
+        if not 0 <= limits.get(key, 0) < float("inf"):
             faults.add(setting.place, f"{name} is {setting.value!r}, but must be a number, at least 0.")
-        else:
-            limits[key] = setting.number
     return limits
 
 
@@ -201,4 +207,5 @@ def _refuse_unsettable(
 
 
 def _assumption(name: str, setting: Setting, variable: Variable) -> str:
-    return f"{name} = {setting.value}{variable.unit_suffix}: {setting.assumption}"
+    suffix = "" if setting.number is None else variable.unit_suffix
+    return f"{name} = {setting.value}{suffix}: {setting.assumption}"

@@ -7,7 +7,7 @@ from pydantic import AfterValidator, BeforeValidator, ConfigDict, Discriminator,
 from outfall.builtin import DEFAULT_PRICES
 from outfall.durations import seconds
 from outfall.influents.mapping import InfluentTable
-from outfall_kit.economics.price_book import Amount, Name, Table, UnitText
+from outfall_kit.economics.price_book import Name, Table, UnitText
 from outfall_kit.errors import InputError
 
 MOST_UNITS = 500
@@ -97,5 +97,5 @@ class PlantFile(Table):
     units: Annotated[dict[Name, UnitTable], Field(max_length=MOST_UNITS)]
     biology: Values = {}
     cost: Values = {}
-    limits: dict[str, Amount] = {}
+    limits: Values = {}
     figures: dict[Name, ReportedFigure] = {}

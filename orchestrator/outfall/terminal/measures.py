@@ -17,6 +17,7 @@ US_CUSTOMARY = {
     "m3/min": "cfm",
     "m/d": "gpd/ft2",
     "m/h": "ft/h",
+    "m/min": "ft/min",
     "m2/h": "ft2/h",
     "g/m3": "mg/L",
     "kg/m3": "lb/ft3",

@@ -145,8 +145,10 @@ def show_cost(cost: Mapping[str, Any], system: System) -> None:
                     shown_unit(unit, system),
                 ]
             )
-    rows += [[name, whole(total), f"{money}/y"] for name, total in cost.get("totals", {}).items()]
+    if totals := cost.get("totals"):
+        rows.append(["Subtotals", "", ""])
+        rows += [[f"  {name}", whole(total), f"{money}/y"] for name, total in totals.items()]
     print_table([f"Life-cycle cost, by {cost['price_book']}", "", ""], rows)
-    by_unit = ([name, *map(whole, unit.values())] for name, unit in cost["units"].items())
+    by_unit = ([name, *map(whole, unit.values())] for name, unit in cost["units"].items() if unit["npv"])
     if len(cost["units"]) > 1:
         print_table([f"By unit, {money}", "Investment", "Operating, a year", "NPV"], by_unit)
