@@ -9,13 +9,15 @@ from typing import Literal
 
 from sympy import Float, floor
 
-from outfall_kit.economics.formula import Quantity, evaluate
-from outfall_kit.economics.present_value import annuity_factor, ownership_factor
-from outfall_kit.economics.price_book import Investment, Measured, Operating, Price, PriceBook
+from outfall_kit.economics.formula import Quantity, evaluate, names_in
+from outfall_kit.economics.present_value import annuity_factor, ownership_factor, rental_factor
+from outfall_kit.economics.price_book import FINANCE, Investment, Measured, Operating, Price, PriceBook
 from outfall_kit.errors import InputError
 from outfall_kit.language import Expr, Unit, Window, maximum, where
 from outfall_kit.measures import DAYS_PER_YEAR, parse_measure
 from outfall_units.reporting import HOURS_PER_DAY
+
+SMALLEST_BASE = 1e-200
 
 
 def cost_accumulator(book: PriceBook) -> Unit:
@@ -30,32 +32,69 @@ def cost_accumulator(book: PriceBook) -> Unit:
     entries = _Entries(unit, book)
     window = Window(unit)
 
-    IC, NPV, spent = 0, 0, 0
+    fixed = dict(entries.daily_mean)
+    markup = 1
+    if book.markup:
+        finance = {name: _measured(x, FINANCE[name]) for name, x in zip(FINANCE, (i, f), strict=True)}
+        factor = _value("markup", book.markup.factor, fixed | finance, "1")
+        markup = unit.output("markup", factor, "1", "Factor on every investment", recorded=False)
+        fixed["markup"] = _measured(markup, "1")
+    owning = rental_factor if book.depreciation == "annuity" else ownership_factor
+
+    IC, spent, spending = 0, 0, 0
+    present: dict[str, Expr] = {}
     OC = {"fixed": 0, "variable": 0}
     for name, function in book.investment.items():
-        price = _investment(unit, book, name, function, entries.now[function.size].value)
+        price = _investment(unit, book, name, _size(unit, window, book, name, entries), markup)
         L = unit.parameter(f"items.{name}.life", function.life, "y", "0 for the plant's own life", at_least=0)
         IC += price
-        NPV += _present(
-            unit, name, price * ownership_factor(i, n, L, _escalation(unit, name, function)), money
+        present[name] = _present(
+            unit, name, price * owning(i, n, L, _escalation(unit, name, function)), money
         )
     for name, item in book.operating.items():
-        try:
-            running, per_year = _operating(unit, window, name, item, entries, money)
-        except InputError as error:
-            raise InputError(f"The price book's operating.{name}: {error}") from None
+        now, running, per_year = _operating(unit, window, name, item, entries, money)
+        spending += now
         spent += running
         OC[book.kind_of(name)] += per_year
-        NPV += _present(unit, name, per_year * annuity_factor(i, n, _escalation(unit, name, item)), money)
+        present[name] = _present(
+            unit, name, per_year * annuity_factor(i, n, _escalation(unit, name, item)), money
+        )
 
     unit.output("running", spent, money, "Operating cost so far")
+    unit.output("operating_per_day", spending, f"{money}/d", "Operating cost at the present rates")
     unit.output("investment", IC, money, "Investment", recorded=False)
     for kind, cost in OC.items():
         unit.output(f"operating_{kind}", cost, yearly, f"Yearly {kind} operating cost", recorded=False)
     unit.output("operating", sum(OC.values()), yearly, "Yearly operating cost", recorded=False)
-    NPV = unit.output("npv", NPV, money, "Net present value of all costs", recorded=False)
+    NPV = unit.output("npv", sum(present.values()), money, "Net present value of all costs", recorded=False)
     unit.output("annual_worth", NPV / f, yearly, "Equivalent yearly cost", recorded=False)
+
+    names = fixed | {name: _measured(value / f, yearly) for name, value in present.items()}
+    for name, total in book.totals.items():
+        value = _value(f"totals.{name}", total.sum, names, yearly)
+        value = unit.output(f"totals.{name}", value, yearly, total.description or name, recorded=False)
+        names[name] = _measured(value, yearly)
     return unit
+
+
+def _measured(value: Expr, measure: str) -> Quantity:
+    return Quantity(value, parse_measure(measure))
+
+
+def _value(place: str, formula: str, names: dict[str, Quantity], measure: str) -> Expr:
+    try:
+        return evaluate(formula, names, measure, Float, maximum, _raised)
+    except InputError as error:
+        raise InputError(f"The price book's {place}: {error}") from None
+
+
+def _raised(base: Expr, power: Expr) -> Expr:
+    """A fractional power is infinitely steep at 0, where a solver would stop for a pump that is off."""
+    return _curve(base, power) if power.is_Number and power > 0 and float(power) % 1 else base**power
+
+
+def _curve(size: Expr, power: Expr) -> Expr:
+    return size**power if size.is_Number else where(size > 0, maximum(size, SMALLEST_BASE) ** power, 0)
 
 
 class _Entries:
@@ -111,40 +150,63 @@ def _hour_of_day(unit: Unit) -> Expr:
     return hour
 
 
-def _investment(unit: Unit, book: PriceBook, name: str, item: Investment, x: Expr) -> Expr:
+def _size(unit: Unit, window: Window, book: PriceBook, name: str, entries: _Entries) -> Expr:
+    """What an investment is priced by. A size that varies counts with its mean."""
+    formula, measure = book.investment[name].size, book.size_unit(name)
+    if formula in book.sizes:
+        return entries.now[formula].value
+    size = _value(f"investment.{name}", formula, entries.daily_mean, measure)
+    if book.signals.keys() & names_in(formula):
+        size = window.mean(name, size, measure)
+    return unit.output(f"items.{name}.size", size, measure, f"What {name} is priced by", recorded=False)
+
+
+def _investment(unit: Unit, book: PriceBook, name: str, x: Expr, markup: Expr) -> Expr:
     """One power function of Table 1."""
-    measure, label = book.sizes[item.size].unit, item.description or name
+    item = book.investment[name]
+    measure, label = book.size_unit(name), item.description or name
     a = unit.parameter(
         f"items.{name}.a", item.a, book.currency, f"{label}: factor", at_least=0, source=item.origin
     )
     b = unit.parameter(f"items.{name}.b", item.b, "1", f"{label}: exponent", above=0, source=item.origin)
     if item.range:
-        low, high = item.range
+        (low, high), suffix = item.range, f" {measure}" * (measure != "1")
         unit.check(
             where(x > 0, maximum(low - x, x - high), 0) <= 0,
-            f"{name} is priced for {item.size} = {{{item.size}}} {measure}, outside the range "
-            f"{low:g} to {high:g} {measure} that its function was fitted to.",
+            f"{name} is priced for {_plain(item.size)} = {{{x.name}}}{suffix}, outside the range "
+            f"{low:g} to {high:g}{suffix} that its function was fitted to.",
             fatal=False,
         )
-    return unit.output(f"items.{name}.investment", a * x**b, book.currency, label, recorded=False)
+    if item.caution:
+        unit.check(x <= 0, _plain(item.caution), fatal=False)
+    price = markup * a * _curve(x, b)
+    return unit.output(f"items.{name}.investment", price, book.currency, label, recorded=False)
+
+
+def _plain(text: str) -> str:
+    """On one line, and without the braces by which a check quotes a variable."""
+    return " ".join(text.replace("{", "(").replace("}", ")").split())
 
 
 def _operating(
     unit: Unit, window: Window, name: str, item: Operating, entries: _Entries, money: str
-) -> tuple[Expr, Expr]:
-    """The item's cost so far, and its cost per year."""
-    label = item.description or name
+) -> tuple[Expr, Expr, Expr]:
+    """The item's present cost per day, its cost so far, and its cost per year."""
+    label, place = item.description or name, f"operating.{name}"
     now, usually = (
-        evaluate(item.rate, names, f"{money}/d", Float, maximum)
-        for names in (entries.now, entries.daily_mean)
+        _value(place, item.rate, names, f"{money}/d") for names in (entries.now, entries.daily_mean)
     )
-    stock = evaluate(item.stock, entries.daily_mean, money, Float, maximum) if item.stock else 0
+    stock = _value(place, item.stock, entries.daily_mean, money) if item.stock else 0
     running = unit.output(
         f"items.{name}.running", window.total(name, now, money, stock), money, f"{label}: cost so far"
     )
     per_year = DAYS_PER_YEAR * window.per_day(running, usually)
-    return running, unit.output(
-        f"items.{name}.operating", per_year, f"{money}/y", f"{label}: yearly cost", recorded=False
+    return (
+        now,
+        running,
+        unit.output(
+            f"items.{name}.operating", per_year, f"{money}/y", f"{label}: yearly cost", recorded=False
+        ),
     )
 
 

@@ -16,6 +16,8 @@ def cost_summary(
 ) -> dict[str, Any]:
     book, final = sheet.book, outcome.final
     items = outputs.get("items", {})
+    # It belongs to the time series: here it would be that of the last instant.
+    outputs = {key: value for key, value in outputs.items() if key != "operating_per_day"}
     by_unit: dict[str, dict[str, float]] = defaultdict(
         lambda: {"investment": 0.0, "operating": 0.0, "npv": 0.0}
     )
@@ -44,12 +46,13 @@ def cost_summary(
 
 
 def _shares(sheet: Flowsheet, outcome: Outcome, item: str, days: float) -> dict[str, float]:
-    """An item belongs to the units that supply its size, or its formula's first signal or size, pro rata."""
+    """An item belongs to the units that supply its formula's first signal or size and the like, pro rata."""
     book = sheet.book
-    named = [book.investment[item].size] if item in book.investment else names_in(book.operating[item].rate)
+    named = names_in(book.investment[item].size if item in book.investment else book.operating[item].rate)
     drivers = [name for table in (book.signals, book.sizes) for name in named if name in table]
     weights: dict[str, float] = defaultdict(float)
-    for source, factor in sheet.sources.get(f"cost.{drivers[0]}", ()) if drivers else ():
+    alike = {name: None for name in drivers if book.entries[name].unit == book.entries[drivers[0]].unit}
+    for source, factor in (term for name in alike for term in sheet.sources.get(f"cost.{name}", ())):
         unit = unit_of(source)
         weights[WHOLE_PLANT if unit in METERS else unit] += abs(factor * outcome.mean(source, days))
     total = sum(weights.values())

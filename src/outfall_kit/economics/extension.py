@@ -5,10 +5,10 @@ from typing import Any
 from outfall_kit.economics.price_book import PriceBook
 from outfall_kit.errors import InputError, suggest
 
-TABLES = ("prices", "sizes", "signals", "investment", "operating")
+TABLES = ("prices", "sizes", "signals", "investment", "operating", "totals")
 # A new figure does not come from where the old one did.
 ORIGIN = ("source", "assumption", "year", "currency", "range")
-FIGURES = ("value", "a", "rate")
+FIGURES = ("value", "a", "rate", "sum")
 
 Content = dict[str, Any]
 

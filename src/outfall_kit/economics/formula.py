@@ -2,6 +2,7 @@
 
 import ast
 import math
+import operator
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -66,6 +67,7 @@ def evaluate(
     unit: str,
     number: Callable[[float], Any] = float,
     greatest: Callable[[Any, Any], Any] = max,
+    raised: Callable[[Any, Any], Any] = operator.pow,
 ) -> Any:
     """The formula's value in `unit`. It may use names, numbers, + - * / ^, max(a, b) and brackets."""
     if len(formula) > LONGEST_FORMULA:
@@ -101,7 +103,7 @@ def evaluate(
                     raise InputError(
                         f"'{ast.unparse(node)}' raises a negative number to a power. Leave out the sign."
                     )
-                return Quantity(base**power, Measure())
+                return Quantity(raised(base, power), Measure())
             case ast.Call(func=ast.Name(id="max"), args=[first, second], keywords=[]):
                 left, right = visit(first), visit(second)
                 # Zero is zero in any unit.

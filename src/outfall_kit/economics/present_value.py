@@ -24,6 +24,12 @@ def annuity_factor(interest: Expr, years: Expr, escalation: Expr = 0) -> Expr:
     return _series(_growth(interest, escalation), years)
 
 
+def rental_factor(interest: Expr, years: Expr, life: Expr, escalation: Expr) -> Expr:
+    """Of paying, each year, the annuity that repays 1 over its `life`, which is the plant's own if 0."""
+    own_life = annuity_factor(interest, where(life > 0, life, years), escalation)
+    return annuity_factor(interest, years, escalation) / own_life
+
+
 def ownership_factor(interest: Expr, years: Expr, life: Expr, escalation: Expr) -> Expr:
     """Of buying for 1 now and after each `life`, less the last one's unused share at the end.
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, model_validator
@@ -15,6 +16,8 @@ from outfall_kit.measures import CURRENCY, parse_measure
 RESERVED = {"interest_rate", "lifetime", "evaluation_start", "window", "items", "time"}
 RESERVED |= {"investment", "operating", "running", "npv", "annual_worth", "annuity_factor"}
 RESERVED |= {"operating_fixed", "operating_variable", "hour_at_start", "extrapolate_inputs"}
+# What a markup may name beside prices and sizes.
+FINANCE = {"interest_rate": "1/y", "annuity_factor": "y"}
 
 
 def _known_unit(text: str) -> str:
@@ -120,6 +123,7 @@ class Measured(Table):
 class Investment(Entry):
     """a * size^b, fitted between the two sizes of `range`."""
 
+    # A size, a signal, or a formula of them that comes to a pure number.
     size: str
     a: Amount
     b: Annotated[float, Field(gt=0)]
@@ -129,6 +133,8 @@ class Investment(Entry):
     # In years; 0 for the plant's own.
     life: Amount = 0
     escalation: Escalation = 0
+    # A warning for every plant that has this item.
+    caution: Annotated[str, Field(max_length=400)] = ""
 
 
 class Operating(Entry):
@@ -141,6 +147,19 @@ class Operating(Entry):
     escalation: Escalation = 0
 
 
+class Markup(Entry):
+    """What every investment is multiplied by, for site work or interest during construction."""
+
+    factor: str
+
+
+class Total(Table):
+    """A formula in which an item, or a total above this one, stands for its equivalent yearly cost."""
+
+    sum: str
+    description: str = ""
+
+
 class PriceBook(Table):
     format: Literal[1]
     description: str = ""
@@ -149,6 +168,9 @@ class PriceBook(Table):
     interest_rate: Figure
     lifetime: Figure
     investment_error: Figure | None = None
+    markup: Markup | None = None
+    # How equipment that outlasts the plant's lifetime is credited.
+    depreciation: Literal["straight-line", "annuity"] = "straight-line"
     # A cost index, by year.
     index: dict[str, Annotated[float, Field(gt=0)]] = {}
     prices: dict[Name, Price] = {}
@@ -156,6 +178,7 @@ class PriceBook(Table):
     signals: dict[DottedName, Measured] = {}
     investment: dict[Name, Investment] = {}
     operating: dict[Name, Operating] = {}
+    totals: dict[Name, Total] = {}
 
     @model_validator(mode="after")
     def _is_consistent(self) -> Self:
@@ -165,26 +188,47 @@ class PriceBook(Table):
         if self.lifetime.value <= 0:
             faults.append("lifetime: it must be above 0 years.")
         for name, function in self.investment.items():
-            if function.size not in self.sizes:
+            if function.size.isidentifier() and function.size not in {**self.sizes, **self.signals}:
                 faults.append(f"investment.{name}: its size '{function.size}' is not under [sizes].")
             if function.range and function.range[0] >= function.range[1]:
                 faults.append(f"investment.{name}: write its range as [smallest, largest].")
-        units = {name: entry.unit for name, entry in self.entries.items()}
-        for name, item in self.operating.items():
+        for place, formula, names, unit in self._formulas():
             try:
-                verify(item.rate, units, f"{self.currency}/d")
-                if item.stock:
-                    verify(item.stock, units, self.currency)
+                verify(formula, names, unit)
             except InputError as error:
-                faults.append(f"operating.{name}: {error}")
+                faults.append(f"{place}: {error}")
         if faults:
             raise InputError("\n".join(faults))
         return self
+
+    def _formulas(self) -> Iterator[tuple[str, str, dict[str, str], str]]:
+        """Each with its place, the units of what it may name, and the unit that it must come to."""
+        units = {name: entry.unit for name, entry in self.entries.items()}
+        fixed = {name: unit for name, unit in units.items() if name not in self.signals}
+        for name, function in self.investment.items():
+            if not function.size.isidentifier() and function.size not in self.signals:
+                yield f"investment.{name}", function.size, units, "1"
+        for name, item in self.operating.items():
+            yield f"operating.{name}", item.rate, units, f"{self.currency}/d"
+            if item.stock:
+                yield f"operating.{name}", item.stock, units, self.currency
+        if self.markup:
+            yield "markup", self.markup.factor, fixed | FINANCE, "1"
+            fixed["markup"] = "1"
+        yearly, known = f"{self.currency}/y", [*self.investment, *self.operating]
+        for name, total in self.totals.items():
+            yield f"totals.{name}", total.sum, fixed | dict.fromkeys(known, yearly), yearly
+            known.append(name)
 
     @property
     def entries(self) -> dict[str, Price | Measured]:
         """All that a formula may name."""
         return {**self.prices, **self.sizes, **self.signals}
+
+    def size_unit(self, item: str) -> str:
+        """The unit of an investment's size, and so of its range."""
+        entry = self.entries.get(self.investment[item].size)
+        return entry.unit if entry else "1"
 
     def kind_of(self, item: str) -> str:
         if item in self.investment:
@@ -235,6 +279,8 @@ class PriceBook(Table):
                     faults.append(f"{table}.{name}: the name is used by {owner}. Choose another.")
                 taken[name] = f"[{table}]"
         twice = self.investment.keys() & self.operating.keys()
+        items = self.totals.keys() & {*self.investment, *self.operating}
+        faults += [f"totals.{name}: an item has that name too." for name in sorted(items)]
         return faults + [f"operating.{name}: an investment has that name too." for name in sorted(twice)]
 
     def numbers(self) -> dict[str, float]:

@@ -18,6 +18,8 @@ REFERENCES = {
     "BSM1": "Alex et al. (2008). Benchmark Simulation Model no. 1 (BSM1). Lund University, TEIE-7229.",
     "Gillot et al.": "Gillot et al. (1999). Optimization of wastewater treatment plant design and "
     "operation using simulation and cost analysis.",
+    "Koelling and Kincannon": "Koelling and Kincannon (1983). Operational Control Optimization of "
+    "Wastewater Treatment. Completion report E-017.",
 }
 
 
@@ -36,7 +38,7 @@ def add_inputs(page: Page, plant: Reading) -> None:
 
 def _add_influent(page: Page, plant: Reading) -> None:
     source, influent = plant.sheet.source, plant.origin.protocol.influent
-    if not source:
+    if not source or influent.relative:
         return
     rows: list[list[Cell]] = []
     for name, mean, values in zip(
@@ -101,11 +103,18 @@ def add_prices(page: Page, plant: Reading) -> None:
     for name, function in book.investment.items():
         keys = f"items.{name}.a", f"items.{name}.b"
         a, b = (number_text(final.get(f"cost.{key}", numbers[key]), 6) for key in keys)
-        size, unit = plant.mean(f"cost.{function.size}"), book.sizes[function.size].unit
-        functions.append(
-            [item_name(plant, name), f"{a} {function.size}^{b}", size, unit, origin(function, *keys)]
+        size = plant.mean(
+            f"cost.{function.size}" if function.size in book.sizes else f"cost.items.{name}.size"
         )
+        base, unit = (
+            (function.size, book.size_unit(name))
+            if function.size in book.entries
+            else (f"({function.size})", "")
+        )
+        functions.append([item_name(plant, name), f"{a} {base}^{b}", size, unit, origin(function, *keys)])
     page.table(["Investment", "Function", "Size", "Unit", "Origin"], _dittoed(functions))
+    if book.markup:
+        page.aside(f"Each is multiplied by {number_text(cost['markup'], 6)}, which is {book.markup.factor}.")
     rates: list[list[Cell]] = [
         [
             item_name(plant, name),
