@@ -26,6 +26,8 @@ Changes = Mapping[str, float | str]
 # For each of a plant's totals, the flow in m3/d that one unit of it usually takes: 10 h in the tanks, and
 # 15 m/d over the settlers.
 USUAL_FLOW = {"reactor_volume": 2.4, "settler_area": 15.0}
+# The parameters of a source that records replace.
+OWN_FIGURES = ("flow", "soluble_bod", "solids")
 
 
 def split_changes(changes: Changes) -> tuple[Changes, Changes]:
@@ -122,12 +124,22 @@ class Intake:
             return Influent.constant(name, run.influent, durations.seconds(run.duration), columns)
         if found := self._read(given, run.influent):
             return found
+        if self._records_switch:
+            ones, seconds = dict.fromkeys(self.needs.units, 1.0), durations.seconds(run.duration)
+            return replace(
+                Influent.constant("the plant's own figures", ones, seconds, list(ones)), relative=True
+            )
         if not self.needs.is_asm1:
             raise InputError(
                 f"{label} has no influent. Give a file with --influent, or constant values under [run], as "
                 f"influent = {{ {', '.join(f'{name} = ...' for name in self.needs.units)} }}."
             )
         return Influent.built_in()
+
+    @property
+    def _records_switch(self) -> str:
+        """The parameter of a source that has figures of its own, which studies can vary like any other."""
+        return name if (name := f"{self.sheet.source}.from_records") in self.sheet.values else ""
 
     def warmup(self, given: Feed | None = None) -> Influent | None:
         if not self.sheet.source:
@@ -136,6 +148,10 @@ class Intake:
 
     def alike(self, influent: Influent, warmup: Influent | None) -> tuple[Influent, Influent | None]:
         """Both with a temperature, if either has one or the plant asks for one."""
+        if warmup and influent.relative:
+            raise InputError(
+                f"{self.document.label} has a warm-up but no influent. Give one with --influent."
+            )
         known = [feed for feed in (influent, warmup) if feed and TEMPERATURE in feed.columns]
         if not known and not (self.sheet.source and TEMPERATURE in self.sheet.source_columns):
             return influent, warmup
@@ -148,12 +164,18 @@ class Intake:
         if TEMPERATURE in influent.columns and (source := self.sheet.only("influent")):
             changes[f"{source}.temperature_column"] = 1
             changes |= dict.fromkeys(self._unset(TEMPERATURE, "degC"), f"{source}.{TEMPERATURE}")
+        if (switch := self._records_switch) and self.sheet.values[switch] != (not influent.relative):
+            changes[switch] = float(not influent.relative)
         if influent.start_hour:
             changes |= dict.fromkeys(self._unset("hour_at_start", "h"), influent.start_hour)
         return changes
 
     def noted(self, influent: Influent) -> Influent:
-        """With a word on who takes its temperature."""
+        """With a word on what it replaces, and on who takes its temperature."""
+        own = [name for key in OWN_FIGURES if (name := f"{self.sheet.source}.{key}") in self.changes]
+        if own and self._records_switch and not influent.relative:
+            unused = f"{influent.name} replaces the plant's own figures, so {', '.join(own)} had no effect."
+            influent = replace(influent, warnings=[*influent.warnings, unused])
         if TEMPERATURE not in influent.columns or not self.sheet.only("influent"):
             return influent
         takers = [name.partition(".")[0] for name in self._unset(TEMPERATURE, "degC")]

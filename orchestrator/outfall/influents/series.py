@@ -44,6 +44,8 @@ class Influent:
     assumptions: list[str] = field(default_factory=list)
     # The clock at the first row, where the file has one.
     start_hour: float = 0
+    # Whether the rows are only factors on figures that the plant's source has as parameters.
+    relative: bool = False
 
     @classmethod
     def built_in(cls) -> Influent:
