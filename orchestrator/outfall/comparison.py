@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import os
 from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING, Any
 
@@ -12,6 +13,7 @@ from outfall.plant import Changes, Plant, load
 from outfall.results.folder import REPORT, SUMMARY, summary_text, write_results
 from outfall.results.result import Result
 from outfall.results.summary import FORMAT
+from outfall.studies.cases import Case, CaseResult
 from outfall_kit.errors import InputError, SimulationError
 from outfall_kit.interface import identifier_from
 
@@ -63,11 +65,55 @@ def compare(
     runtime: Runtime = "native",
     set: Changes | None = None,
     prices: PathLike | None = None,
+    robustness: bool = False,
+    perturbations: PathLike | None = None,
+    rain: PathLike | None = None,
+    storm: PathLike | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
     progress: bool = False,
 ) -> Comparison:
-    """Run each plant alike, and set the others against the first."""
-    names = [plants] if isinstance(plants, str) else list(plants)
-    loaded = {str(name): load(name, set=set, prices=prices) for name in names}
+    """Run each plant alike, and set the others against the first.
+
+    `robustness` adds the paper's eight perturbed runs of each, and `perturbations` those of a file instead.
+    """
+    robustness = robustness or perturbations is not None
+    if not robustness and (rain or storm):
+        raise InputError("Rain and storms are part of the Robustness Index. Ask for it with --robustness.")
+    loaded = _load_alike(plants, set, prices)
+    # Where no plant can be fused, asking for it is an error.
+    coupled = [name for name, plant in loaded.items() if fused and not plant._flowsheet.fusable]
+    coupled = coupled if len(coupled) < len(loaded) else []
+    common = {"step": step, "evaluate_last": evaluate_last, "jacobi": jacobi, "runtime": runtime}
+    cases = {
+        name: Case.of(plant, influent, warmup, fused=fused and name not in coupled, whole=True, **common)
+        for name, plant in loaded.items()
+    }
+    remarks = [f"{name} holds a foreign unit, so it ran coupled, not fused." for name in coupled]
+    if not robustness:
+        return _compared(loaded, _run(cases, workers, scheduler, progress=progress), remarks)
+
+    from outfall.robustness.index import Assessment
+    from outfall.robustness.plan import plan_robustness
+    from outfall.studies.executor import Executor
+
+    plan = plan_robustness(cases, perturbations, influent, {"rain": rain, "storm": storm})
+    with Executor(workers, scheduler, progress=progress) as executor:
+        assessment = Assessment.run(plan, executor, progress=progress)
+    comparison = _compared(loaded, assessment.nominal, [*remarks, *assessment.warnings()])
+    comparison.summary["robustness"] = assessment.overview()
+    comparison.summary["plants"] = {
+        name: summary | {"robustness": assessment.of_plant(name)}
+        for name, summary in comparison.summary["plants"].items()
+    }
+    return comparison
+
+
+def _load_alike(
+    plants: Iterable[PathLike], changes: Changes | None, prices: PathLike | None
+) -> dict[str, Plant]:
+    names = [plants] if isinstance(plants, str | os.PathLike) else list(plants)
+    loaded = {str(name): load(name, set=changes, prices=prices) for name in names}
     if len(loaded) != len(names) or not loaded:
         raise InputError("Name one plant or more to compare, and each only once.")
     money = {name: f"{p._flowsheet.book.currency} of {p._flowsheet.book.year}" for name, p in loaded.items()}
@@ -76,30 +122,42 @@ def compare(
         raise InputError(
             f"The plants are priced in different money: {listed}. Give them one book with --prices."
         )
+    return loaded
 
-    results = {}
-    for name, plant in loaded.items():
-        try:
-            results[name] = plant.run(
-                influent,
-                warmup=warmup,
-                step=step,
-                evaluate_last=evaluate_last,
-                fused=fused,
-                jacobi=jacobi,
-                runtime=runtime,
-                progress=progress,
-            )
-        except SimulationError as error:
-            raise SimulationError(f"{name}: {error}") from None
+
+def _run(
+    cases: dict[str, Case], workers: int | None, scheduler: str | None, *, progress: bool
+) -> dict[str, CaseResult]:
+    """A few runs are not worth starting workers for, unless those are asked for."""
+    runs = {}
+    if workers is None and scheduler is None:
+        for name, case in cases.items():
+            try:
+                runs[name] = case.simulate(progress=progress)
+            except SimulationError as error:
+                raise SimulationError(f"{name}: {error}") from None
+        return runs
+
+    from outfall.studies.executor import Executor
+
+    with Executor(workers, scheduler, progress=progress) as executor:
+        runs = dict(zip(cases, executor.run(list(cases.values()), "Running the plants"), strict=True))
+    if failures := [f"{name}: {run.error}" for name, run in runs.items() if run.error]:
+        raise SimulationError("\n".join(failures))
+    return runs
+
+
+def _compared(plants: dict[str, Plant], runs: dict[str, CaseResult], remarks: list[str]) -> Comparison:
+    results = {name: run.result for name, run in runs.items() if run.result}
     reference, *others = results
-    pairs = {name: (loaded[name], results[name]) for name in results}
+    pairs = {name: (plants[name], results[name]) for name in results}
     summary: dict[str, Any] = {
         "format": FORMAT,
         "reference": reference,
         "plants": {name: result.summary for name, result in results.items()},
+        "ranking": sorted(results, key=lambda name: results[name].summary["cost"]["npv"]),
         "differences": {name: _difference(pairs[reference], pairs[name]) for name in others},
-        "warnings": list(_warnings(results)),
+        "warnings": [*_warnings(results), *remarks],
     }
     return Comparison(summary, results)
 

@@ -57,7 +57,7 @@ class Document:
                 f"{document.place('format')}: this Outfall reads format {FORMAT}, not {content['format']!r}. "
                 "Correct it, or install a newer Outfall."
             )
-        if kind != "studies" and (command := content.get("kind")) in STUDY_KINDS:
+        if kind != "studies" and (command := STUDY_KINDS.get(str(content.get("kind")))):
             raise InputError(f"{label} is a study, not a {KINDS[kind]}. Give it to `outfall {command}`.")
         return document
 

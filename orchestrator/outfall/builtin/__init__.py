@@ -11,8 +11,10 @@ from outfall_units import LIBRARY
 
 Kind = Literal["plants", "studies", "price_books"]
 KINDS: dict[Kind, str] = {"plants": "plant", "studies": "study", "price_books": "price book"}
-# Each is run by the command of its name.
-STUDY_KINDS = ("sweep", "optimize", "synthesize")
+# Each with the command that runs it.
+STUDY_KINDS = {kind: kind for kind in ("sweep", "optimize", "synthesize")} | {
+    "robustness": "compare --perturbations"
+}
 DEFAULT_PRICES = "flanders-1998"
 
 

@@ -1,8 +1,9 @@
 """`outfall compare`."""
 
+from pathlib import Path
 from typing import Annotated
 
-from typer import Argument
+from typer import Argument, Option
 
 import outfall
 from outfall.commands.common import (
@@ -22,7 +23,18 @@ from outfall.commands.common import (
     values_of,
 )
 from outfall.commands.measures import UnitSystem
+from outfall.commands.studies import Scheduler, Workers
 from outfall.results.folder import check_folder
+
+Robustness = Annotated[
+    bool,
+    Option("--robustness", help="Run each under eight perturbations too, and give its Robustness Index."),
+]
+Perturbations = Annotated[str | None, Option(metavar="FILE", help="Your own list in place of those eight.")]
+Weather = Annotated[
+    Path | None,
+    Option(metavar="FILE", help="For --robustness. Default: beside the influent, else synthetic."),
+]
 
 
 @app.command()
@@ -36,6 +48,12 @@ def compare(
     jacobi: Jacobi = False,
     runtime: RuntimeOption = "native",
     prices: Prices = None,
+    robustness: Robustness = False,
+    perturbations: Perturbations = None,
+    rain: Weather = None,
+    storm: Weather = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
     out: Out = None,
     changes: Changes = None,
     units: UnitSystem = "si",
@@ -57,8 +75,19 @@ def compare(
         runtime=runtime,
         set=values_of(changes),
         prices=prices,
+        robustness=robustness,
+        perturbations=perturbations,
+        rain=rain,
+        storm=storm,
+        workers=workers,
+        scheduler=scheduler,
         progress=True,
     )
     deliver(comparison.summary, as_json, lambda: show_comparison(comparison.summary, units))
     if out:
         comparison.save(out)
+    summaries = comparison.summary["plants"].values()
+    if failed := sum(
+        len(summary["robustness"]["failed"]) for summary in summaries if "robustness" in summary
+    ):
+        raise outfall.SimulationError(f"{failed} of the perturbed runs failed. The warnings say why.")

@@ -12,6 +12,7 @@ from outfall.report.numbers import Number, number_text
 from outfall.report.page import Cell, Page, Verdict
 from outfall.report.plant import check_recorded
 from outfall.report.reading import Reading, analysis_name, listed, titled
+from outfall.report.robustness import add_robustness
 from outfall.report.sections.answer import rounded
 from outfall.report.sections.cost import item_name
 from outfall.report.sections.effluent import DAYS, TABULATED, limit_of, plotted, shaded
@@ -29,7 +30,7 @@ Rows = dict[str, dict[str, Cell]]
 
 def comparison_page(comparison: Comparison) -> Page:
     plants, summary = _read(comparison), comparison.summary
-    page = comparison_tables(comparison, warned=False)
+    page = comparison_tables(comparison, whole=True)
     page.section("Flowsheets")
     for name, plant in plants.items():
         page.drawing(plant_diagram(plant), ": ".join(filter(None, [name, plant.origin.file.description])))
@@ -59,7 +60,8 @@ def comparison_page(comparison: Comparison) -> Page:
     return page
 
 
-def comparison_tables(comparison: Comparison, *, warned: bool = True) -> Page:
+def comparison_tables(comparison: Comparison, *, whole: bool = False) -> Page:
+    """The `whole` report has charts, and its warnings further down."""
     plants, summary = _read(comparison), comparison.summary
     reference = plants[summary["reference"]]
     count = f"{len(plants)} plant{'s' * (len(plants) > 1)}"
@@ -70,7 +72,9 @@ def comparison_tables(comparison: Comparison, *, warned: bool = True) -> Page:
     _add_answer(page, plants, summary["reference"])
     page.section("Side by side")
     _side_by_side(page, plants, _overview(plants, summary["differences"]), "")
-    if warned:
+    if "robustness" in summary:
+        add_robustness(page, summary, charted=whole)
+    if not whole:
         page.warnings(summary["warnings"])
     return page
 

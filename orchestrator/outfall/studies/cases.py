@@ -129,7 +129,7 @@ class Case:
             self.warmup, before
         )
 
-    def simulate(self) -> CaseResult:
+    def simulate(self, *, progress: bool = False) -> CaseResult:
         """Here and now. Unlike the executor, this raises what goes wrong."""
         plant, (influent, warmup) = self.changed_plant(), self.feeds()
         if self.steady:
@@ -143,6 +143,7 @@ class Case:
                 fused=self.fused,
                 jacobi=self.jacobi,
                 runtime=self.runtime,
+                progress=progress,
             )
         outcome, days = result._outcome, 0 if self.steady else result.summary["run"]["evaluated_days"]
         sheet = plant._flowsheet

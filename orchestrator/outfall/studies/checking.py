@@ -15,6 +15,7 @@ from outfall_kit.errors import InputError
 # or returns a sentence on what would be run, and warnings.
 CHECKERS = {
     "optimize": "outfall.optimization.reading",
+    "robustness": "outfall.robustness.perturbations",
     "sweep": "outfall.sweeping.plan",
 }
 

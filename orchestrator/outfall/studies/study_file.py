@@ -19,7 +19,7 @@ from outfall.studies.cases import Case
 from outfall_kit.economics.price_book import Amount, Table
 from outfall_kit.errors import InputError, suggest
 
-StudyKind = Literal["sweep", "optimize", "synthesize"]
+StudyKind = Literal["sweep", "optimize", "synthesize", "robustness"]
 # Text under these keys, at any depth, names a file or else a built-in of that kind.
 FILE_KEYS: dict[str, Kind | None] = {
     "plant": "plants",
@@ -149,12 +149,15 @@ def read_study_file(name: PathLike, kind: StudyKind | None = None) -> Document:
     of_plant = "kind" not in own and is_built_in("plants", str(own.get("extends")))
     if of_plant or (stated := kind_of(document := Document.read("studies", name))) is None:
         raise InputError(f"{name}: it does not say what kind of study it is. {advice}")
-    if stated not in STUDY_KINDS:
+    if str(stated) not in STUDY_KINDS:
         raise InputError(
             f"{document.place('kind')}: there is no kind '{stated}'. {suggest(str(stated), STUDY_KINDS)}"
         )
     if kind and stated != kind:
-        raise InputError(f"{document.label} is a study for `outfall {stated}`, not for `outfall {kind}`.")
+        raise InputError(
+            f"{document.label} is a study for `outfall {STUDY_KINDS[stated]}`, "
+            f"not for `outfall {STUDY_KINDS[kind]}`."
+        )
     return document
 
 

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from outfall.durations import describe
+from outfall.terminal.loops import show_loops
 from outfall.terminal.measures import System, shown_figure, shown_unit, shown_value
 from outfall.terminal.tables import figure_text, plain_console, print_table, whole
 
@@ -39,6 +40,7 @@ def show_summary(summary: Mapping[str, Any], system: System = "si") -> None:
     if "effluent" in summary:
         _show_effluent(summary["effluent"], system)
         _show_criteria(summary["criteria"], summary["criteria_2002"], system)
+    show_loops(summary.get("loops", {}), system)
     if figures := summary["figures"]:
         rows = (
             [
