@@ -17,6 +17,11 @@ from outfall_kit.errors import InputError, suggest
 FORMAT = 1
 MOST_MEGABYTES = 1
 MOST_EXTENSIONS = 10
+# As in influent = "data\new.csv", which is valid, and holds a line break.
+ESCAPE_IN_PATH = re.compile(
+    r'(?m)^[^#\n]*\b(extends|plant|prices|influent|warmup|file) *= *"([^"\\\n]|\\\\)*\\[btnfr]'
+)
+BACKSLASH_REMEDY = "Write a path with / or in 'single quotes'."
 Model = TypeVar("Model", bound=BaseModel)
 
 
@@ -46,12 +51,16 @@ class Document:
             content = tomllib.loads(text)
         except (ValueError, RecursionError) as error:
             raise InputError(
-                f"{label}: this is not valid TOML: {error}. Text needs straight quotes, and numbers a "
-                "decimal point."
+                f"{label}: this is not valid TOML: {error}. {_remedy(text, str(error))}"
             ) from None
+        if mangled := ESCAPE_IN_PATH.search(text):
+            line = text.count("\n", 0, mangled.end()) + 1
+            raise InputError(f"{label}, line {line}: TOML reads a backslash as an escape. {BACKSLASH_REMEDY}")
         document = cls(path.absolute(), label, text, content, None)
         if "format" not in content:
             raise InputError(f"{label}: it does not state its format. Put 'format = {FORMAT}' at the top.")
+        if content["format"] == str(FORMAT):
+            raise InputError(f"{document.place('format')}: write format = {FORMAT}, with no quotes.")
         if content["format"] != FORMAT:
             raise InputError(
                 f"{document.place('format')}: this Outfall reads format {FORMAT}, not {content['format']!r}. "
@@ -140,6 +149,16 @@ class Document:
             # Faults of the whole file come one to a line, each led by its key.
             return "\n".join(f"{self.place(line.partition(':')[0])}: {line}" for line in cause.split("\n"))
         return f"{self.place(*keys)}: {'.'.join(keys)}: {cause}"
+
+
+def _remedy(text: str, error: str) -> str:
+    found = re.search(r"at line (\d+)", error)
+    line = text.split("\n")[int(found[1]) - 1] if found else ""
+    if "\\" in line:
+        return BACKSLASH_REMEDY
+    if any(letter.isspace() and letter not in " \t" for letter in line):
+        return "That line has a special blank, as word processors make them. Type its blanks again."
+    return "Text needs straight quotes, and numbers a decimal point."
 
 
 def _keys_at(kind: Any, keys: Sequence[str]) -> list[str]:

@@ -111,6 +111,17 @@ def test_a_failed_case_is_recorded_and_the_rest_go_on(study, tmp_path, monkeypat
     assert (limit["probability"], limit["probability_with_failed"]) == (0, 0.25)
 
 
+def test_a_grid_of_influent_files_beside_the_study_that_lists_them(study, one_day, tmp_path):
+    for name, flow in [("dry.csv", 15000), ("wet.csv", 25000)]:
+        pd.read_csv(one_day).assign(Q=flow).to_csv(tmp_path / name, index=False)
+    study('grid.run.influent = ["dry.csv", "wet.csv"]\nresults = ["effluent.mean.Q"]')
+    (tmp_path / "more").mkdir()
+    (path := tmp_path / "more/study.toml").write_text('format = 1\nextends = "../study.toml"')
+    table = outfall.sweep(path, workers=1).table.set_index("run.influent")
+    assert table["effluent.mean.Q"].to_dict() == pytest.approx({"dry.csv": 14615, "wet.csv": 24615})
+    assert len(outfall.sweep(path, one_day, workers=1).table) == 1
+
+
 def test_a_varied_limit_counts_case_by_case(study):
     table = outfall.sweep(study("grid.limits.S_NH = { from = 1, to = 2.5, count = 4 }"), workers=1).table
     assert table["limits.S_NH"].tolist() == [1, 1.5, 2, 2.5]
@@ -155,6 +166,10 @@ def test_users_text_stays_text(study, tmp_path):
         ('uncertain.tank5.kla = { distribution = "normal", mean = 84, sd = 80 }', "cut that off"),
         ('uncertain.tank5.kla = "range"', "has no range for tank5.kla"),
         ("uncertain.tank5.high = { low = 1, high = 2 }", "tank5 has no 'high'"),
+        (KLA + r'run.influent = "data\new.csv"', "line 6: TOML reads a backslash as an escape. Write"),
+        (KLA + r'run.influent = "C:\Users\me.csv"', "Write a path with / or in 'single quotes'"),
+        (KLA + r'run.influent = "data\\new.csv"', "no such file"),
+        (KLA + "seed =\N{NO-BREAK SPACE}1", "special blank"),
         (KLA + "set.tank4.kla = -1", "line 6: tank4.kla is -1"),
         (KLA + "sample = 3", "line 6: sample: this key is unknown. Did you mean 'samples'"),
         (KLA + 'results = ["cost.nvp"]', "line 6: The result has no number 'cost.nvp'. Did you mean"),

@@ -1,14 +1,27 @@
-"""The influent of a case whose values change how the influent's file is read."""
+"""The influent of a case that has a file of its own, or whose values change how the file is read."""
 
 from dataclasses import dataclass, replace
+from pathlib import Path
 
 import numpy as np
 
+from outfall.documents import Document
 from outfall.influents.choice import split_changes
 from outfall.influents.needs import COMPOSITION
 from outfall.plant import Changes, Feed
 from outfall.studies.cases import Case
 from outfall.studies.study_file import Conditions
+
+# The name under which a grid lists influent files.
+FILES = "run.influent"
+
+
+def folder_of_files(document: Document) -> Path:
+    """That of the study file which lists them."""
+    grid = document.content.get("grid", {})
+    if FILES in grid or "influent" in grid.get("run", {}) or not document.base:
+        return document.path.parent
+    return folder_of_files(document.base)
 
 
 @dataclass(frozen=True)

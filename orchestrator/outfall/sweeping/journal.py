@@ -35,10 +35,13 @@ def fingerprint(plan: Plan) -> dict[str, str]:
     how = (base.steady, base.fused, base.step, base.evaluate_last, base.scale)
     # Another maths library may draw the same samples with another last digit.
     drawn = (plan.uncertain, plan.samples, plan.file.seed)
+    feeds = [feed for case, _ in plan.bases.values() for feed in (case.influent, case.warmup)]
     return {
         "study": digest(plan.grid, drawn, plan.results, how),
         "plant": digest(plant.content | {"description": ""}, plant.files_digest, plant.changes, plant.book),
-        "influent": digest([feed and (feed.rows, feed.seconds) for feed in (base.influent, base.warmup)]),
+        "influent": digest(
+            [feed and (feed.rows, feed.columns, feed.seconds, feed.start_hour) for feed in feeds]
+        ),
         "version of Outfall": code_version(),
     }
 

@@ -12,7 +12,7 @@ from outfall.plants.settings import Faults
 from outfall.studies.cases import Case, has_mean
 from outfall.studies.sampling import Array, Distribution, latin_hypercube
 from outfall.studies.study_file import read_study, without_flags
-from outfall.sweeping.feeds import Feeds
+from outfall.sweeping.feeds import FILES, Feeds, folder_of_files
 from outfall.sweeping.sweep_file import Limit, SweepFile
 from outfall_kit.errors import InputError
 
@@ -35,7 +35,8 @@ class Plan:
 
     file: SweepFile
     document: Document
-    base: Case
+    # By the influent file that the grid names, or else by "": the case with nothing varied, and its files.
+    bases: dict[str, tuple[Case, Feeds]]
     grid: dict[str, list[float | str]]
     uncertain: dict[str, Distribution]
     drawn: dict[str, Array]
@@ -47,9 +48,12 @@ class Plan:
     moving_limits: dict[str, str]
     # What the file's [set] and the command line hold still.
     held: Changes
-    feeds: Feeds
     # The varied values under which the influent's file reads differently.
     reading: list[str]
+
+    @property
+    def base(self) -> Case:
+        return next(iter(self.bases.values()))[0]
 
     @property
     def samples(self) -> int:
@@ -74,14 +78,12 @@ class Plan:
     def values(self, index: int) -> dict[str, float | str]:
         return self.point(index) | {name: float(x[index % self.samples]) for name, x in self.drawn.items()}
 
-    def case_unread(self, index: int) -> Case:
-        """With the influent as it reads under the plant's own values."""
-        return _changed(self.base, self.values(index))
-
-    def case(self, index: int) -> Case:
-        """Raises an InputError if the influent cannot be read under the case's values."""
-        case = self.case_unread(index)
-        return self.feeds.read_for(case, {n: case.values[n] for n in self.reading}) if self.reading else case
+    def case(self, index: int, *, read: bool = True) -> Case:
+        """With `read`, its influent is read under its own values, which may raise an InputError."""
+        values = self.values(index)
+        base, feeds = self.bases[str(values.pop(FILES, ""))]
+        case = _changed(base, values)
+        return feeds.read_for(case, {n: values[n] for n in self.reading}) if read and self.reading else case
 
     def __str__(self) -> str:
         points = self.count // self.samples
@@ -96,7 +98,7 @@ class Plan:
 
 def check_study(study: PathLike, changes: Changes) -> tuple[str, list[str]]:
     plan = read_plan(study, None, None, changes)
-    feeds = filter(None, (plan.base.influent, plan.base.warmup))
+    feeds = filter(None, (feed for base, _ in plan.bases.values() for feed in (base.influent, base.warmup)))
     return str(plan), [
         *plan.base.plant._flowsheet.warnings,
         *(text for feed in feeds for text in feed.warnings),
@@ -114,6 +116,8 @@ def read_plan(study: PathLike, influent: Feed | None, warmup: Feed | None, chang
     sheet, faults = plant._flowsheet, Faults()
 
     grid = {name: levels for name, levels in file.grid.items() if name not in held}
+    if influent is not None or FILES in own:
+        grid.pop(FILES, None)
     limits = {EFFLUENT_MEAN + name: Limit(max=most) for name, most in sheet.limits.items()}
     moving = {
         EFFLUENT_MEAN + name.removeprefix("limits."): name
@@ -126,11 +130,15 @@ def read_plan(study: PathLike, influent: Feed | None, warmup: Feed | None, chang
         faults.add(document.place("limits", key), f"limits.{key}: a limit is on one result. Name it in full.")
     required = list(dict.fromkeys([*(file.results or ()), *limits]))
     variables = [key for key in required if has_mean(sheet, key, steady=file.run.steady)]
-    base = file.run.case(plant, influent, warmup, mean=variables)
-    base = _changed(
-        base, {n: v for n, v in factors.items() if n not in grid and (n in held or n not in file.uncertain)}
-    )
-    base.feeds()
+    factors = {n: v for n, v in factors.items() if n in held or n not in (*file.grid, *file.uncertain)}
+    files: dict[str, Feed | None] = {
+        str(name): folder_of_files(document) / str(name) for name in grid.get(FILES, ())
+    }
+    bases = {}
+    for name, source in (files or {"": influent}).items():
+        base = _changed(file.run.case(plant, source, warmup, mean=variables), factors)
+        base.feeds()
+        bases[name] = base, Feeds(file.run, source, warmup)
 
     uncertain = {}
     for name, spread in file.uncertain.items():
@@ -142,6 +150,8 @@ def read_plan(study: PathLike, influent: Feed | None, warmup: Feed | None, chang
     drawn = latin_hypercube(uncertain, file.samples, file.seed)
     extremes: dict[str, list[float | str]] = {}
     for name, levels in grid.items():
+        if name == FILES:
+            continue
         numbers = sorted(level for level in levels if not isinstance(level, str))
         extremes[name] = [*numbers[:1], *numbers[-1:], *(level for level in levels if isinstance(level, str))]
         if fault := _fault_in(base, name, extremes[name]):
@@ -154,11 +164,10 @@ def read_plan(study: PathLike, influent: Feed | None, warmup: Feed | None, chang
             remedy = "Narrow its distribution, or cut that off with low and high."
             faults.add(document.place("uncertain", name), f"in a sample, {fault} {remedy}")
     faults.raise_any()
-    feeds = Feeds(file.run, influent, warmup)
     return Plan(
         file=file,
         document=document,
-        base=base,
+        bases=bases,
         grid=grid,
         uncertain=uncertain,
         drawn=drawn,
@@ -167,8 +176,11 @@ def read_plan(study: PathLike, influent: Feed | None, warmup: Feed | None, chang
         limits=limits,
         moving_limits={key: name for key, name in moving.items() if key not in stated},
         held={name: value for name, value in (file.set | held).items() if name not in extremes},
-        feeds=feeds,
-        reading=[name for name, values in extremes.items() if feeds.depend_on(base, name, values)],
+        reading=[
+            name
+            for name, values in extremes.items()
+            if any(f.depend_on(b, name, values) for b, f in bases.values())
+        ],
     )
 
 

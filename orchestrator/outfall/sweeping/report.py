@@ -99,13 +99,17 @@ def _along_grid(plan: Plan, summary: Summary, title: str, values: Array, limit: 
 
 
 def _name(point: Mapping[str, float | str]) -> str:
-    return ", ".join(f"{name} = {value}" for name, value in point.items()) or "cases"
+    return ", ".join(f"{name} = {_text(value)}" for name, value in point.items()) or "cases"
+
+
+def _text(value: float | str) -> str:
+    return value if isinstance(value, str) else f"{value:.10g}"
 
 
 def _inputs(page: Page, plan: Plan, summary: Summary) -> None:
     def span(levels: list[float | str]) -> str:
         shown = levels if len(levels) <= 12 else [*levels[:3], "...", levels[-1]]
-        return ", ".join(map(str, shown))
+        return ", ".join(map(_text, shown))
 
     def spread(table: Mapping[str, Any]) -> str:
         figures = ", ".join(f"{key} {value:g}" for key, value in table.items() if key != "distribution")

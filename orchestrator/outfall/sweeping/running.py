@@ -68,7 +68,7 @@ def _run_missing(plan: Plan, rows: Rows, executor: Executor, record: Journal, pr
         return
     # One case at each point has all the shapes of the plant, and they are built before the bar shows.
     for start in range(0, plan.count, plan.samples):
-        executor.prepare(plan.case_unread(start))
+        executor.prepare(plan.case(start, read=False))
     checked = bool(rows.done.any())
     label = f"Running {len(missing)} case{'s' * (len(missing) > 1)}"
     with task(label, len(missing), shown=progress) as advance:

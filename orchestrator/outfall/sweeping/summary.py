@@ -51,6 +51,7 @@ def summarise(plan: Plan, rows: Rows) -> Summary:
             "any_limit": _chance(any_broken, done, drawn) if broken else None,
         }
 
+    feeds = [case.influent for case, _ in plan.bases.values() if case.influent]
     starts = range(0, rows.count, plan.samples) if plan.grid and plan.uncertain else ()
     return {
         "format": FORMAT,
@@ -58,7 +59,9 @@ def summarise(plan: Plan, rows: Rows) -> Summary:
         "description": plan.file.description,
         "plan": str(plan),
         "plant": base.plant._document.label,
-        "influent": base.influent and {"name": base.influent.name, "synthetic": base.influent.synthetic},
+        "influent": {"name": ", ".join(f.name for f in feeds), "synthetic": feeds[0].synthetic}
+        if feeds
+        else None,
         "warmup": base.warmup and base.warmup.name,
         "steady": base.steady,
         "fused": base.fused,
@@ -76,7 +79,7 @@ def summarise(plan: Plan, rows: Rows) -> Summary:
         "failures": [{"case": i + 1, "error": rows.errors[i]} for i in sorted(rows.errors)[:MOST_LISTED]],
         "assumptions": [
             *base.plant._flowsheet.assumptions,
-            *(base.influent.assumptions if base.influent else ()),
+            *dict.fromkeys(text for feed in feeds for text in feed.assumptions),
         ],
         "warnings": list(_warnings(rows)),
     }
