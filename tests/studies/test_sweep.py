@@ -122,6 +122,19 @@ def test_a_grid_of_influent_files_beside_the_study_that_lists_them(study, one_da
     assert len(outfall.sweep(path, one_day, workers=1).table) == 1
 
 
+def test_values_with_units_and_us_units_in_print(study, monkeypatch, capsys):
+    path = study("""samples = 1
+results = ["effluent.mean.Q"]
+grid.waste_sludge.flow = { from = "0.1 MGD", to = "0.2 MGD", count = 2 }
+uncertain.tank5.temperature = { distribution = "normal", mean = "59 degF", sd = "1.8 degF" }
+""")
+    spread = outfall.sweep(path, workers=1).summary["uncertain"]["tank5.temperature"]
+    assert (spread["mean"], spread["sd"]) == pytest.approx((15, 1))
+    out = command(monkeypatch, capsys, "sweep", path, "--workers", 1, "--units", "us")[1]
+    # 18 446 m3/d come in, which are 4.8729 MGD.
+    assert re.search(r"effluent.mean.Q, MGD +4.7229 +0.070711 +4.6729", out)
+
+
 def test_a_varied_limit_counts_case_by_case(study):
     table = outfall.sweep(study("grid.limits.S_NH = { from = 1, to = 2.5, count = 4 }"), workers=1).table
     assert table["limits.S_NH"].tolist() == [1, 1.5, 2, 2.5]
@@ -170,6 +183,8 @@ def test_users_text_stays_text(study, tmp_path):
         (KLA + r'run.influent = "C:\Users\me.csv"', "Write a path with / or in 'single quotes'"),
         (KLA + r'run.influent = "data\\new.csv"', "no such file"),
         (KLA + "seed =\N{NO-BREAK SPACE}1", "special blank"),
+        ('uncertain.tank5.kla = { low = "1 1/h", high = 90 }', "in the same unit"),
+        ('uncertain.tank5.kla = { low = "1 m", high = "2 m" }', "line 5: tank5.kla is"),
         (KLA + "set.tank4.kla = -1", "line 6: tank4.kla is -1"),
         (KLA + "sample = 3", "line 6: sample: this key is unknown. Did you mean 'samples'"),
         (KLA + 'results = ["cost.nvp"]', "line 6: The result has no number 'cost.nvp'. Did you mean"),

@@ -6,6 +6,7 @@ from typing import Annotated
 from typer import Option
 
 from outfall.commands.common import Changes, Influent, Json, Warmup, app, deliver, values_of
+from outfall.commands.measures import UnitSystem
 from outfall.commands.studies import Scheduler, StudyName, Workers
 
 Folder = Annotated[
@@ -22,6 +23,7 @@ def sweep(
     scheduler: Scheduler = None,
     out: Folder = None,
     changes: Changes = None,
+    units: UnitSystem = "si",
     as_json: Json = False,
 ) -> None:
     """Run a plant over a grid or over samples, and print percentiles and the risk of breaking each limit."""
@@ -39,4 +41,4 @@ def sweep(
         progress=True,
     )
     content = result.summary | {"table": list(result._records())} if as_json else result.summary
-    deliver(content, as_json, lambda: show_sweep(result, out))
+    deliver(content, as_json, lambda: show_sweep(result, out, units))

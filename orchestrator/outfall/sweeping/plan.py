@@ -5,6 +5,8 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 
+from pydantic import ValidationError
+
 from outfall.documents import Document
 from outfall.files import PathLike
 from outfall.plant import Changes, Feed, Plant
@@ -13,6 +15,7 @@ from outfall.studies.cases import Case, has_mean
 from outfall.studies.sampling import Array, Distribution, latin_hypercube
 from outfall.studies.study_file import read_study, without_flags
 from outfall.sweeping.feeds import FILES, Feeds, folder_of_files
+from outfall.sweeping.measures import measure_of
 from outfall.sweeping.sweep_file import Limit, SweepFile
 from outfall_kit.errors import InputError
 
@@ -144,9 +147,13 @@ def read_plan(study: PathLike, influent: Feed | None, warmup: Feed | None, chang
     for name, spread in file.uncertain.items():
         try:
             if name not in held:
-                uncertain[name] = spread or _price_range(plant, name)
+                uncertain[name] = (
+                    spread.converted(name, measure_of(sheet, name)) if spread else _price_range(plant, name)
+                )
         except InputError as error:
             faults.add(document.place("uncertain", name), str(error))
+        except ValidationError as error:
+            faults.add(document.place("uncertain", name), f"{name}: {error.errors()[0]['msg']}")
     drawn = latin_hypercube(uncertain, file.samples, file.seed)
     extremes: dict[str, list[float | str]] = {}
     for name, levels in grid.items():

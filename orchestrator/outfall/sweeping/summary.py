@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from numbers import Real
 from statistics import NormalDist
 from typing import Any
@@ -11,7 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from outfall.studies.sampling import Array
-from outfall.sweeping.plan import EFFLUENT_MEAN, Plan
+from outfall.sweeping.measures import measure_of
+from outfall.sweeping.plan import Plan
 from outfall.sweeping.rows import Rows
 
 FORMAT = 1
@@ -52,6 +53,8 @@ def summarise(plan: Plan, rows: Rows) -> Summary:
         }
 
     feeds = [case.influent for case, _ in plan.bases.values() if case.influent]
+    # Text brings its own unit.
+    worded = [name for name, levels in plan.grid.items() if all(isinstance(v, str) for v in levels)]
     starts = range(0, rows.count, plan.samples) if plan.grid and plan.uncertain else ()
     return {
         "format": FORMAT,
@@ -70,7 +73,10 @@ def summarise(plan: Plan, rows: Rows) -> Summary:
         "uncertain": {name: spread.model_dump(exclude_none=True) for name, spread in plan.uncertain.items()},
         "samples": plan.samples,
         "seed": plan.file.seed,
-        "units": {key: _unit(plan, key) for key in (*plan.inputs, *columns)},
+        "units": {
+            key: "" if key in worded else measure_of(base.plant._flowsheet, key)
+            for key in (*plan.inputs, *columns)
+        },
         **of(slice(None)),
         "points": [
             {"values": plan.point(start), **of(slice(start, start + plan.samples))} for start in starts
@@ -139,20 +145,6 @@ def _correlations(plan: Plan, values: Array) -> dict[str, float | None]:
 def _ranks(values: Array) -> Array:
     _, positions, counts = np.unique(values, return_inverse=True, return_counts=True)
     return np.asarray((np.cumsum(counts) - (counts - 1) / 2)[positions])
-
-
-def _unit(plan: Plan, key: str) -> str:
-    sheet = plan.base.plant._flowsheet
-    if key.endswith(".percent"):
-        return "%"
-    if key.startswith("figures.") and (figure := sheet.figures.get(key.split(".")[1])):
-        key = "" if figure.take == "total" else figure.of
-    if key.startswith("biology."):
-        shared: Mapping[str, str] = {v.name: name for name, v in sheet.variables.items() if v.biological}
-        key = shared.get(key.removeprefix("biology."), "")
-    key = re.sub(rf"^({EFFLUENT_MEAN}|effluent\.p95\.|limits\.)", f"{sheet.only('effluent')}.", key)
-    variable = sheet.variables.get(key.removeprefix("units."))
-    return variable.unit if variable and variable.unit != "1" else ""
 
 
 def _warnings(rows: Rows) -> Iterator[str]:

@@ -12,6 +12,7 @@ Summary = Mapping[str, Any]
 Cell = str | float | Number | None
 # The results that stand for a case where there is room for only a few.
 HEADLINES = ("effluent.mean.S_NH", "effluent.mean.TN", "cost.npv")
+FEWEST_TO_CORRELATE = 5
 
 
 @dataclass(frozen=True)
@@ -23,13 +24,13 @@ class TextTable:
 
 
 def headlines(summary: Summary) -> list[str]:
+    """Results that vary come before those that do not."""
     keys = [key for key in summary["results"] if key not in summary["grid"] | summary["uncertain"]]
-    usual = [key for key in HEADLINES if key in keys]
-    return (
-        keys
-        if len(keys) <= len(HEADLINES)
-        else [*usual, *(k for k in keys if k not in usual)][: len(HEADLINES)]
-    )
+
+    def rank(key: str) -> tuple[bool, bool]:
+        return summary["results"][key]["min"] == summary["results"][key]["max"], key not in HEADLINES
+
+    return sorted(sorted(keys, key=rank)[: len(HEADLINES)], key=keys.index)
 
 
 def labelled(summary: Summary, key: str) -> str:
@@ -65,7 +66,7 @@ def tables(summary: Summary, records: Iterator[Mapping[str, Any]], most_rows: in
         yield _limits(summary)
     if summary["grid"]:
         yield _grid(summary, records, most_rows)
-    if summary["uncertain"] and (keys := headlines(summary)):
+    if summary["samples"] >= FEWEST_TO_CORRELATE and (keys := headlines(summary)):
         rows = [
             [name, *(_signed(summary["correlations"][key][name]) for key in keys)]
             for name in summary["uncertain"]
@@ -98,6 +99,7 @@ def _limits(summary: Summary) -> TextTable:
 
 def _grid(summary: Summary, records: Iterator[Mapping[str, Any]], most_rows: int) -> TextTable:
     keys, inputs = headlines(summary), list(summary["grid"])
+    titles = [labelled(summary, key) for key in (*inputs, *keys)]
     points = summary["cases"] // summary["samples"]
     shown = f"The first {most_rows} of {points} points." if points > most_rows else ""
     if not summary["uncertain"]:
@@ -105,7 +107,7 @@ def _grid(summary: Summary, records: Iterator[Mapping[str, Any]], most_rows: int
             [*(record[key] for key in (*inputs, *keys)), _broken(record)]
             for record in islice(records, most_rows)
         ]
-        return TextTable("The grid", [*inputs, *keys, "Limits broken"], rows, shown)
+        return TextTable("The grid", [*titles, "Limits broken" if summary["limits"] else ""], rows, shown)
     risks = [key for key, limit in summary["limits"].items() if limit["broken"]]
     rows = [
         [
@@ -116,7 +118,7 @@ def _grid(summary: Summary, records: Iterator[Mapping[str, Any]], most_rows: int
         ]
         for point in summary["points"][:most_rows]
     ]
-    header = [*inputs, *keys, *(f"P({_short(key)})" for key in risks), *["Failed"] * bool(summary["failed"])]
+    header = [*titles, *(f"P({_short(key)})" for key in risks), *["Failed"] * bool(summary["failed"])]
     note = f"Means over the samples, and the probability P of breaking a limit. {shown}"
     return TextTable("At each grid point", header, rows, note.strip())
 
