@@ -20,7 +20,7 @@ def refuse_algebraic_loops(label: str, interfaces: dict[str, Interface], connect
         raise InputError(
             f"{label}: the plant has an algebraic loop: {' -> '.join(error.args[1])}. Each of these depends "
             "at once on the one before. A recycle needs a set flow (a splitter's side outlet or a "
-            "settler's underflow) and a tank in its path."
+            "settler's underflow) and a tank in its path, or else a holding_tank."
         ) from None
 
 

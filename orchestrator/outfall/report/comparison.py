@@ -23,6 +23,7 @@ from outfall.report.sections.process import BALANCES, CRITERIA, MOST_TRENDS, not
 if TYPE_CHECKING:
     from outfall.comparison import Comparison
 
+MOST_PARTS = 7
 Plants = dict[str, Reading]
 # A row's label, and each plant's cell in it.
 Rows = dict[str, dict[str, Cell]]
@@ -185,8 +186,15 @@ def _present_value_chart(plants: Plants) -> Chart:
             parts["Investment" if item["kind"] == "investment" else item_name(plant, name)][place] += item[
                 "npv"
             ]
-    shown = {name: values for name, values in parts.items() if any(values)}
-    return charts.bars(list(plants), shown, next(iter(plants.values())).money)
+    names = sorted(filter(lambda name: any(parts[name]), parts), key=lambda name: -sum(map(abs, parts[name])))
+    cut = len(names) if len(names) <= MOST_PARTS else MOST_PARTS - 1
+    shown = {name: parts[name] for name in names[:cut]}
+    if names[cut:]:
+        shown["All else"] = [sum(values) for values in zip(*map(parts.__getitem__, names[cut:]), strict=True)]
+    chart = charts.bars(list(plants), shown, next(iter(plants.values())).money)
+    chart["layout"]["legend"] = {"orientation": "v", "x": 1.02, "yanchor": "top"}
+    chart["layout"]["height"] = max(chart["layout"]["height"], 240)
+    return chart
 
 
 def _add_effluent(page: Page, plants: Plants) -> None:

@@ -74,14 +74,12 @@ class Diagram:
     view: tuple[int, int, int, int]
 
 
-def draw(
-    boxes: Sequence[Box], arrows: Sequence[Arrow], *, end: str = "", near: Sequence[tuple[str, str]] = ()
-) -> Diagram:
-    """The main line runs from the first box with no inflow to `end`. Pairs in `near` stand close."""
+def draw(boxes: Sequence[Box], arrows: Sequence[Arrow], *, end: str = "") -> Diagram:
+    """The main line runs from the first box with no inflow to `end`."""
     shapes = {box.name: box.shape for box in boxes}
     pipes = [(a.source, a.target, a.flow) for a in arrows if a.kind != "signal"]
     ties = [(a.source, a.target) for a in arrows if a.kind == "signal"]
-    cells = place(shapes, pipes, [*ties, *near], end)
+    cells = place(shapes, pipes, ties, end)
 
     def length(arrow: Arrow) -> int:
         return sum(abs(a - b) for a, b in zip(cells[arrow.source], cells[arrow.target], strict=True))

@@ -1,5 +1,6 @@
 """Where each box of a flowsheet stands: the main line along the middle, and branches above and below it."""
 
+import math
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from itertools import count
@@ -8,7 +9,7 @@ from itertools import count
 Cell = tuple[int, int]
 # From, to, and how much it carries.
 Pipe = tuple[str, str, float]
-MOST_COLUMNS = 14
+FEWEST_COLUMNS, MOST_COLUMNS = 6, 14
 
 
 def place(
@@ -21,13 +22,14 @@ def place(
     for start in starts:
         if start not in sheet.cells:
             sheet.add_line(start, end)
-    neighbours = defaultdict(list)
-    for first, second in ties:
-        neighbours[first].append(second)
-        neighbours[second].append(first)
-    while waiting := [name for name in shapes if name not in sheet.cells]:
-        name = next((n for n in waiting if any(other in sheet.cells for other in neighbours[n])), waiting[0])
-        sheet.add_near(name, [sheet.cells[other] for other in neighbours[name] if other in sheet.cells])
+    waiting = [name for name in shapes if name not in sheet.cells]
+    while waiting:
+        group = waiting[:1]
+        for name in group:
+            tied = {other for tie in ties if name in tie for other in tie}
+            group += [other for other in waiting if other in tied and other not in group]
+        sheet.add_row([name for name in waiting if name in group][:MOST_COLUMNS], ties)
+        waiting = [name for name in waiting if name not in sheet.cells]
     return _folded(sheet.cells)
 
 
@@ -50,20 +52,26 @@ class _Sheet:
         while leaving := [(a, b) for a, b in self.flows if a in self.cells and b not in self.cells]:
             self._add_branch(*max(leaving, key=self.flows.__getitem__), main_row=row)
 
-    def add_near(self, name: str, others: Sequence[Cell]) -> None:
+    def add_row(self, names: Sequence[str], ties: Sequence[tuple[str, str]]) -> None:
+        """Side by side, either way round, where their ties to the other boxes are shortest."""
         columns = [column for column, _ in self.cells.values()] or [0]
         rows = [row for _, row in self.cells.values()] or [0]
-        others = others or [(min(columns), max(rows))]
-        free = {
-            (c, r)
-            for c in range(min(columns), max(*columns, 5) + 1)
-            for r in range(min(rows) - 1, max(rows) + 2)
-        }
+        width = max(max(columns) - min(columns) + 1, len(names), FEWEST_COLUMNS)
+        outward = [(a, b) for tie in ties for a, b in (tie, tie[::-1]) if a in names and b in self.cells]
+        choices = (
+            {name: (first + step, row) for step, name in enumerate(order)}
+            for row in range(min(rows) - 1, max(rows) + 2)
+            for first in range(min(columns), min(columns) + width - len(names) + 1)
+            for order in (names, names[::-1])
+        )
 
-        def distance(cell: Cell) -> tuple[float, int, int]:
-            return sum(abs(cell[0] - c) + 1.1 * abs(cell[1] - r) for c, r in others), cell[1], cell[0]
+        def length(cells: dict[str, Cell]) -> float:
+            if not outward:
+                return abs(cells[names[0]][1] - max(rows))
+            return sum(math.dist(cells[own], self.cells[other]) for own, other in outward)
 
-        self._put(name, min(free - self.taken, key=distance))
+        for name, cell in min((c for c in choices if self.taken.isdisjoint(c.values())), key=length).items():
+            self._put(name, cell)
 
     def _add_branch(self, origin: str, first: str, main_row: int) -> None:
         chain = self._path(first, ())

@@ -10,8 +10,10 @@ from outfall.report.placing import Cell
 # Lines run on a finer grid than the boxes': through their centres, and on the lanes between them.
 TRACKS_PER_COLUMN, TRACKS_PER_ROW = 3, 4
 BEND, CROSSING, OVERLAP = 4, 5, 30
-# A line that keeps to the boxes' own rows and columns looks tidier than one beside them.
-LANE = 0.15
+# For a step along each track. Lines look tidiest in the boxes' own rows and columns, or midway between.
+ALONG_ROW, ALONG_COLUMN = (0, 0.3, 0.1, 0.3), (0, 0.15, 0.15)
+# Where it makes no other difference, a line passes above the boxes.
+BELOW = 0.01
 Point = tuple[int, int]
 
 
@@ -72,8 +74,9 @@ class Router:
     def _toll(self, here: Point, there: Point, end: Point) -> float:
         # Lines to the same box may join.
         shared = self._ends.get((there, here)) or self._ends.get((here, there), set()) - {end}
-        in_lane = there[1] % TRACKS_PER_ROW if here[1] == there[1] else there[0] % TRACKS_PER_COLUMN
-        return 1 + OVERLAP * bool(shared) + CROSSING * (there in self._visited) + LANE * bool(in_lane)
+        x, y = there
+        track = ALONG_ROW[y % TRACKS_PER_ROW] if y == here[1] else ALONG_COLUMN[x % TRACKS_PER_COLUMN]
+        return 1 + OVERLAP * bool(shared) + CROSSING * (there in self._visited) + track + BELOW * (y > end[1])
 
 
 def _centre(cell: Cell) -> Point:

@@ -13,6 +13,7 @@ from outfall.plants.flowsheet import METERS, Flowsheet, unit_of
 from outfall.plants.plant_file import ReportedFigure
 from outfall.results.costs import cost_summary
 from outfall.results.loops import control_warnings, loop_criteria
+from outfall.results.process_warnings import process_warnings
 from outfall.results.samples import Samples
 from outfall_kit.errors import SimulationError
 from outfall_kit.measures import SECONDS_PER_DAY
@@ -80,6 +81,7 @@ def _common(
     if lost := [outcome.final[name] for name, v in sheet.variables.items() if v.total == "solids_lost"]:
         balance["solids"] = max(lost, key=abs)
     warnings = [*sheet.warnings, *(text for i in influents for text in i.warnings), *outcome.warnings]
+    warnings[:0] = process_warnings(sheet, outcome)
     return {
         "format": FORMAT,
         "plant": plant,

@@ -35,8 +35,11 @@ def add_cost(page: Page, plant: Reading) -> None:
         ]
 
     header = [f"Investment, {money}", f"Operating, {money}/y", f"NPV, {money}", "Share, %"]
-    items = [row(item_name(plant, name), f"cost.items.{name}") for name in _largest_first(cost["items"])]
+    priced = [name for name in _largest_first(cost["items"]) if cost["items"][name]["npv"]]
+    items = [row(item_name(plant, name), f"cost.items.{name}") for name in priced]
     page.table(["Item", *header], [*items, row("Total", "cost")], "By item", strong={len(items)})
+    if free := [name for name in cost["items"] if name not in priced]:
+        page.aside(f"These items come to 0: {', '.join(free)}.")
     if len(units) > 1:
         rows = [row(_unit_name(name), f"cost.units.{name}") for name in units]
         page.table(["Unit", *header], [*rows, row("Total", "cost")], "By unit", strong={len(rows)})

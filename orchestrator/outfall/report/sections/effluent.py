@@ -11,6 +11,7 @@ REMOVED = ("COD", "BOD5", "TSS", "TN", "TKN", "S_NH")
 # Where the plant has no limits to say what matters.
 USUALLY_PLOTTED = ("S_NH", "TN", "TSS")
 DAYS = "Days"
+JUDGING = " Dashed lines are limits. One is exceeded if any sample, 15 minutes apart, is above it."
 SHADING = "The shaded days are not evaluated."
 
 
@@ -23,7 +24,7 @@ def add_effluent(page: Page, plant: Reading) -> None:
         for name in dict.fromkeys([*plotted(plant), "Q"]):
             page.chart(trend(plant, f"{plant.effluent}.{name}"), analysis_name(name), half=True)
         shaded = f" {SHADING}" * _has_lead_in(plant)
-        page.aside(f"Means are weighted by flow. Dashed lines are limits.{shaded}")
+        page.aside(f"Means are weighted by flow.{JUDGING * bool(plant.sheet.limits)}{shaded}")
     elif limits := {name: limit for name, limit in plant.sheet.limits.items() if limit}:
         shares = [100 * plant.summary["effluent"]["mean"][name] / limit for name, limit in limits.items()]
         chart = charts.bars(list(map(analysis_name, limits)), {"Effluent": shares}, "% of the limit")

@@ -41,21 +41,29 @@ def plant_diagram(plant: Reading) -> Diagram:
         shown = any(boxes[end].shape in ("pump", "end") for end in ends)
         kind: Carries = "sludge" if outlet in sludge else "water"
         arrows.append(Arrow(*ends, flow or 0.0, kind, "" if shown else text, f"{outlet} to {inlet}: {text}"))
-    followed = [
-        (unit_of(source), unit_of(name), source in sheet.values)
-        for name, terms in sheet.sources.items()
-        for source, _ in terms
-    ]
-    ties = [
-        (source, target, held)
-        for source, target, held in dict.fromkeys(followed)
-        if source != target
-        and {source, target} <= boxes.keys()
-        and "instrument" in (boxes[source].shape, boxes[target].shape)
-    ]
-    arrows += [Arrow(source, target, kind="signal") for source, target, held in ties if not held]
     first = sorted(boxes.values(), key=lambda box: box.name != sheet.source)
-    return draw(first, arrows, end=plant.effluent, near=[(source, target) for source, target, _ in ties])
+    return draw(first, [*arrows, *_signals(plant, boxes)], end=plant.effluent)
+
+
+def _signals(plant: Reading, boxes: dict[str, Box]) -> list[Arrow]:
+    """To and from the units without streams. One that only follows set values is tied to their units."""
+    live: dict[tuple[str, str], None] = {}
+    held: dict[tuple[str, str], None] = {}
+    for name, terms in plant.sheet.sources.items():
+        for source, _ in terms:
+            ends = unit_of(source), unit_of(name)
+            if len(set(ends) & boxes.keys()) == 2 and any(boxes[end].shape == "instrument" for end in ends):
+                (held if source in plant.sheet.values else live)[ends] = None
+    # A splitter that follows a pump's setting would only repeat the pump's line.
+    pumping = {source for source, target in live if boxes[target].shape == "pump"}
+    shown = [(a, b) for a, b in live if a not in pumping or boxes[b].shape not in ("junction", "settler")]
+    wired = {end for ends in live for end in ends}
+    shown += [
+        (source, target)
+        for source, target in held
+        if target not in wired and boxes[target].shape == "instrument"
+    ]
+    return [Arrow(source, target, kind="signal") for source, target in shown]
 
 
 def _box(plant: Reading, name: str, interface: Interface) -> Box:
