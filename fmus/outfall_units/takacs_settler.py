@@ -16,6 +16,8 @@ SOLIDS = Component("TSS", "g/m3", "Total suspended solids")
 # Departure from the benchmark, which switches the flux at X_t exactly. A rising blanket can stick
 # on that switch, which no error-controlled solver gets past, so it is spread over this share of X_t.
 THRESHOLD_WIDTH = 1e-3
+# g/m3. From the feed down, an error counts against the sludge that passes, not the little that is held.
+SLUDGE = 3000
 
 
 def takacs_settler(layers: int = 10, feed_layer: int = 5, biology: Biology = ASM1) -> Unit:
@@ -63,13 +65,12 @@ def add_layers(unit: Unit, layers: int, feed_layer: int, biology: Biology) -> Gr
 
 def _layer(unit: Unit, number: int, clear: bool, solubles: list[Component], biology: Biology) -> Group:
     start = {**biology.mixed_liquor, "TSS": 20 if clear else 400}
-    return Group(
-        (
-            c.name,
-            unit.state(f"layer{number}.{c.name}", start[c.name], c.unit, c.description, recorded=c is SOLIDS),
-        )
-        for c in (SOLIDS, *solubles)
-    )
+
+    def state(c: Component, nominal: float = 1) -> Expr:
+        name = f"layer{number}.{c.name}"
+        return unit.state(name, start[c.name], c.unit, c.description, nominal=nominal, recorded=c is SOLIDS)
+
+    return Group({"TSS": state(SOLIDS, 1 if clear else SLUDGE), **{c.name: state(c) for c in solubles}})
 
 
 def _settling_fluxes(unit: Unit, X: list[Expr], X_f: Expr, fed: int) -> list[Expr]:

@@ -20,7 +20,7 @@ from outfall.master.simulation import simulate, solve_steady
 from outfall.plants.assembly import assemble
 from outfall.plants.extension import extend_plant
 from outfall.plants.flowsheet import Flowsheet
-from outfall.plants.plant_file import PlantFile
+from outfall.plants.plant_file import PlantFile, checked_tolerance
 from outfall.plants.prices import load_prices
 from outfall.plants.revaluing import Flowsheets
 from outfall.results.origin import Origin
@@ -96,6 +96,7 @@ class Plant:
         evaluate_last: str | None = None,
         fused: bool = False,
         jacobi: bool = False,
+        tolerance: float | None = None,
         runtime: Runtime = "native",
         prices: PathLike | None = None,
         progress: bool = False,
@@ -108,7 +109,9 @@ class Plant:
         protocol = replace(
             protocol, fused=fused, runtime=runtime, scheme="jacobi" if jacobi else protocol.scheme
         )
-        if fused:
+        if tolerance is not None:
+            protocol = replace(protocol, tolerance=checked_tolerance(tolerance))
+        if fused and sheet.only("effluent"):
             # The step then only spaces the recorded rows, and percentiles need them this close.
             protocol = replace(protocol, step=min(protocol.step, SAMPLE_SECONDS))
         outcome = simulate(sheet, protocol, progress=progress)
@@ -183,6 +186,7 @@ class Plant:
             scheme=defaults.interpolation,
             from_steady_state=defaults.start == "steady",
             settling_step=durations.seconds(defaults.step),
+            tolerance=defaults.tolerance,
             remarks=remarks,
         )
 

@@ -158,6 +158,11 @@ class Interface:
         port = name.rpartition(".")[0]
         return port in self.inlets or port in self.outlets
 
+    @property
+    def never_negative(self) -> list[bool]:
+        """For each input, whether it is part of a stream or has a lower bound of at least 0."""
+        return [self.in_port(v.name) or v.limits()[0] >= 0 for v in self.of_kind("input")]
+
     def to_json(self) -> str:
         return json.dumps(asdict(self))
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections import Counter
 from dataclasses import dataclass
+from functools import lru_cache
 
 from outfall_kit.errors import InputError
 
@@ -77,6 +78,7 @@ _NAMED = {
 CURRENCY = re.compile(r"[A-Z]{3}")
 
 
+@lru_cache(maxsize=4096)
 def parse_measure(text: str) -> Measure:
     """Read a unit: names with an optional power, joined by `.`, `*` or `/`, with brackets."""
     tokens = re.findall(r"[A-Za-z]+[2-9]?|\S", text)[::-1]

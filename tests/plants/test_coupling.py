@@ -11,7 +11,8 @@ from hypothesis import strategies as st
 
 import outfall
 from outfall.fmus.store import fmus_of
-from outfall.master.interpolation import END, Parabolas, Predictor, Weights
+from outfall.master.instance import running
+from outfall.master.interpolation import END, Parabolas, Predictor, Weights, new_history
 from outfall_kit.synthetic_influent import BENCHMARK_MEANS
 from support.influents import write_rows, write_synthetic
 from support.summaries import figures
@@ -118,22 +119,34 @@ def test_the_python_runtime_agrees_over_a_day(bsm1, one_day):
     np.testing.assert_allclose(python.timeseries, native.timeseries, rtol=1e-3, atol=1e-3)
 
 
-@given(
-    st.lists(st.one_of(st.just(0), st.floats(0, 1e4)), min_size=4, max_size=4), st.booleans(), st.booleans()
-)
-def test_no_input_is_carried_below_zero(samples, torn, at_kink):
-    history, weights = np.array(samples)[:, None].astype(float), Weights("quadratic")
+@given(st.lists(st.floats(0, 1e4), min_size=4, max_size=4), st.booleans(), st.booleans())
+def test_an_input_is_carried_from_its_start_to_its_end(samples, torn, at_kink):
+    history, weights = new_history(1), Weights("quadratic")
+    history[:4, 0] = samples
     weights.update(5, 300, 300)
-    weights.at_kink = at_kink
     if torn:
         Predictor(history, [0], weights)()
     parabolas = Parabolas(history, [0], [True], weights)
-    parabolas()
-    path = np.polyval(
-        [parabolas.derivatives[1, 0] / 2, parabolas.derivatives[0, 0], parabolas.values[0]], np.arange(301)
-    )
-    assert path.min() >= -1e-9
-    assert (path[0], path[-1]) == pytest.approx((samples[2], history[END, 0]), abs=1e-9)
+    (parabolas.gather_at_kink if at_kink else parabolas.gather)()
+    parabolas.weigh()
+    (slope,), (curvature,) = parabolas.derivatives
+    ends = np.polyval([curvature / 2, slope, parabolas.values[0]], [0, 300])
+    assert history[END, 0] >= 0
+    assert ends == pytest.approx((samples[2], history[END, 0]), abs=1e-9)
+
+
+@pytest.mark.parametrize("runtime", ["native", "python"])
+def test_no_concentration_is_carried_below_zero(bsm1, runtime):
+    """24 s^2 - 12 s dips to -1.5, and has a mean of 2. Flattened to 12 s^2, its mean is 4."""
+    if runtime == "python":
+        need_pythonfmu()
+    (effluent,) = fmus_of([(bsm1._flowsheet.units["effluent"], runtime)], progress=False)
+    with running("", effluent, np.empty(0)) as unit:
+        unit.enter_initialisation({"inlet.S_NH": 0})
+        unit.exit_initialisation()
+        unit.slope_setter(["inlet.S_NH"], np.array([[-12 / 300], [48 / 300**2]]))()
+        unit.step(0, 300)
+        assert unit.get(["S_NH", "mean.S_NH"]) == pytest.approx({"S_NH": 12, "mean.S_NH": 4}, rel=1e-5)
 
 
 def log_uniform(low, high):

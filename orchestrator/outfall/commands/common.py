@@ -39,6 +39,10 @@ Step = Annotated[str | None, Option(metavar="TIME", help="The communication step
 EvaluateLast = Annotated[str | None, Option(metavar="TIME", help="The time that counts, such as 7d.")]
 Fused = Annotated[bool, Option("--fused", help="Run the plant as one FMU, with no coupling error.")]
 Jacobi = Annotated[bool, Option("--jacobi", help="Hold all inputs through a step, as other masters do.")]
+Tolerance = Annotated[
+    float | None,
+    Option(metavar="NUMBER", help="The solvers' tolerance. Default: 1e-3; 1e-8 gives a reference."),
+]
 Json = Annotated[bool, Option("--json", help="Print one JSON object instead of text.")]
 RuntimeOption = Annotated[
     Literal["native", "python"], Option(help="Compiled FMUs, or pythonfmu ones for debugging.")

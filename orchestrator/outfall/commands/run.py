@@ -12,6 +12,7 @@ from outfall.commands.common import (
     Prices,
     RuntimeOption,
     Step,
+    Tolerance,
     Warmup,
     app,
     deliver_result,
@@ -29,6 +30,7 @@ def run(
     evaluate_last: EvaluateLast = None,
     fused: Fused = False,
     jacobi: Jacobi = False,
+    tolerance: Tolerance = None,
     runtime: RuntimeOption = "native",
     prices: Prices = None,
     out: Out = None,
@@ -44,6 +46,7 @@ def run(
         evaluate_last=evaluate_last,
         fused=fused,
         jacobi=jacobi,
+        tolerance=tolerance,
         runtime=runtime,
         progress=True,
     )

@@ -1,25 +1,36 @@
 """An unpacked FMU, and all that the master needs to know to run it."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 from typing import Literal
 
-import fmpy
-
-from outfall_kit.interface import Interface
+from outfall_kit.export.platforms import this_platform
+from outfall_kit.interface import Interface, Variable
 
 Runtime = Literal["native", "python"]
 
 
 def library_path(folder: Path, identifier: str, version: int) -> Path:
     """Where an FMU keeps its library for this machine."""
-    name = f"{identifier}{fmpy.sharedLibraryExtension}"
-    by_processor = folder / "binaries" / str(fmpy.platform_tuple) / name
-    return (
-        by_processor
-        if version == 3 or by_processor.is_file()
-        else folder / "binaries" / str(fmpy.platform) / name
+    here = this_platform()
+    by_processor, classic = (
+        folder / "binaries" / place / f"{identifier}{here.suffix}"
+        for place in (here.name, here.classic_folder)
     )
+    return by_processor if version == 3 or by_processor.is_file() else classic
+
+
+@dataclass(frozen=True)
+class Names:
+    """An FMU's variables under the names that they have in a plant."""
+
+    variables: dict[str, Variable]
+    references: dict[str, int]
+    conversions: dict[str, tuple[float, float]]
+    inputs: list[str]
+    # All else that can be set.
+    settings: list[str]
 
 
 @dataclass(frozen=True)
@@ -38,7 +49,28 @@ class Fmu:
     # Our value = factor * the FMU's + offset.
     conversions: dict[str, tuple[float, float]] = field(default_factory=dict)
     seconds_per_time_unit: float = 1.0
+    # The table that a run's influent replaces.
+    fed_table: str = ""
+    _names: dict[str, Names] = field(default_factory=dict, init=False, compare=False, repr=False)
 
-    @property
+    @cached_property
     def uses_pythonfmu(self) -> bool:
         return (self.folder / "resources" / "slavemodule.txt").is_file()
+
+    @property
+    def is_native(self) -> bool:
+        return self.slopes == "both"
+
+    @cached_property
+    def library(self) -> Path:
+        return library_path(self.folder, self.identifier, self.version)
+
+    def names(self, prefix: str) -> Names:
+        if prefix not in self._names:
+            variables = {prefix + v.name: v for v in self.interface.variables if v.name in self.references}
+            references = {prefix + name: reference for name, reference in self.references.items()}
+            conversions = {prefix + name: conversion for name, conversion in self.conversions.items()}
+            inputs = [name for name, variable in variables.items() if variable.kind == "input"]
+            settings = [name for name in references if name not in inputs]
+            self._names[prefix] = Names(variables, references, conversions, inputs, settings)
+        return self._names[prefix]

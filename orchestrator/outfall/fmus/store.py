@@ -9,10 +9,11 @@ from xml.etree.ElementTree import iterparse
 
 from outfall.fmus import cache
 from outfall.fmus.fmu import Fmu, Runtime
-from outfall.fmus.recipes import ForeignUnit, Recipe
+from outfall.fmus.recipes import ForeignUnit, FusedRecipe, Recipe
 from outfall.progress import task
 from outfall_kit.errors import InputError, suggest
 from outfall_kit.interface import EXTRAPOLATE, Interface
+from outfall_units import LIBRARY
 
 INTERFACE = "interface.json"
 
@@ -48,9 +49,18 @@ def fmus_of(orders: Sequence[tuple[Recipe, Runtime]], *, progress: bool) -> list
             for name, (equations, _), files in zip(missing, units, make_files(units, advance), strict=True):
                 entries[name] = cache.store(name, files | {INTERFACE: equations.interface.to_json().encode()})
     return [
-        recipe.fmu if isinstance(recipe, ForeignUnit) else _own_fmu(entries[key(recipe, runtime)], runtime)
+        recipe.fmu
+        if isinstance(recipe, ForeignUnit)
+        else _own_fmu(entries[key(recipe, runtime)], runtime, _fed(recipe))
         for recipe, runtime in orders
     ]
+
+
+def _fed(recipe: Recipe) -> str | None:
+    """How the name of the table that takes a run's influent begins, if there is one."""
+    if isinstance(recipe, FusedRecipe):
+        return next((f"{name}." for name, unit in recipe.units.items() if _fed(unit) is not None), None)
+    return "" if recipe.name in LIBRARY and LIBRARY[recipe.name].feeds else None
 
 
 @remembered
@@ -59,7 +69,7 @@ def _read_interface(entry: Path) -> Interface:
 
 
 @remembered
-def _own_fmu(folder: Path, runtime: Runtime) -> Fmu:
+def _own_fmu(folder: Path, runtime: Runtime, fed: str | None) -> Fmu:
     """Only the head of the model description is read. The exporters' order gives the value references."""
     with (folder / "modelDescription.xml").open("rb") as file:
         _, root = next(iterparse(file, events=("start",)))
@@ -77,4 +87,5 @@ def _own_fmu(folder: Path, runtime: Runtime) -> Fmu:
         interface,
         references,
         "both" if runtime == "native" else "extra inputs",
+        fed_table=next((name for name in interface.tables if fed is not None and name.startswith(fed)), ""),
     )

@@ -7,10 +7,9 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from fmpy import calloc, fmi1, fmi2, fmi3, free
 from numpy.typing import NDArray
 
-from outfall.fmus.fmu import Fmu, library_path
+from outfall.fmus.fmu import Fmu
 from outfall_kit.errors import SimulationError
 
 Array = NDArray[np.float64]
@@ -20,21 +19,27 @@ Call = Callable[[], int]
 # Takes a status and a message.
 Listener = Callable[[int, str], None]
 WARNING, ERROR = 1, 3
+CO_SIMULATION = 1
 
 
-def address(array: NDArray[Any]) -> ctypes.c_void_p:
-    """The pointer keeps its array alive."""
-    return array.ctypes.data_as(ctypes.c_void_p)
+def address(array: NDArray[Any]) -> Any:
+    """A ready-made argument, which ctypes passes fastest. It keeps its array alive."""
+    return ctypes.byref((ctypes.c_char * array.nbytes).from_buffer(array))
+
+
+def size(count: int) -> Any:
+    return ctypes.c_size_t.from_param(count)
 
 
 @cache
-def _library(path: Path) -> ctypes.CDLL:
+def _library(path: Path, native: bool) -> ctypes.CDLL:
     """Never unloaded: instances share it, and unloading pythonfmu's binary can crash the host.
 
     FMPy's loader is not used, because it refuses an FMU that lacks any function, even one never called.
     """
     try:
-        return ctypes.CDLL(str(path))
+        # Our own calls are too short to be worth releasing Python's lock for.
+        return (ctypes.PyDLL if native else ctypes.CDLL)(str(path))
     except OSError as error:
         raise SimulationError(f"The library {path} does not load: {error}") from None
 
@@ -44,13 +49,13 @@ class Calls:
 
     def __init__(self, fmu: Fmu) -> None:
         self._fmu = fmu
-        self._library = _library(library_path(fmu.folder, fmu.identifier, fmu.version))
+        self._library = _library(fmu.library, fmu.is_native)
         self.component = ctypes.c_void_p()
 
     def _function(self, name: str) -> Any:
-        """Indexing the library gives a function with no argument conversion, which is the fastest."""
+        """It declares no argument types, since converting to them is slow."""
         try:
-            return self._library[f"fmi{self._fmu.version}{name}"]
+            return getattr(self._library, f"fmi{self._fmu.version}{name}")
         except AttributeError:
             lack = f"The FMU {self._fmu.identifier} lacks the function fmi{self._fmu.version}{name}."
             raise SimulationError(f"{lack} Tell its maker.") from None
@@ -59,9 +64,10 @@ class Calls:
         function = self._function(name)
         function.restype = ctypes.c_void_p
         self.component.value = function(*arguments)
+        self._handle = ctypes.c_void_p.from_param(self.component.value)
 
     def bind(self, function: str, *arguments: Any) -> Call:
-        return partial(self._function(function), self.component, *arguments)
+        return partial(self._function(function), self._handle, *arguments)
 
     def access(self, verb: str, references: References, buffer: Array) -> Call:
         """`verb` is Get or Set."""
@@ -80,19 +86,38 @@ class Calls:
 _listeners: dict[int, Listener] = {}
 
 
-@fmi2.fmi2CallbackLoggerTYPE  # type: ignore[untyped-decorator]
+# FMPy has these too, but takes longer to import than a run takes.
+_Logger = ctypes.CFUNCTYPE(
+    None, ctypes.c_void_p, ctypes.c_char_p, ctypes.c_int, ctypes.c_char_p, ctypes.c_char_p
+)
+
+
+class _Callbacks(ctypes.Structure):
+    _fields_ = [("logger", _Logger)] + [
+        (name, ctypes.c_void_p) for name in ("new", "free", "done", "environment")
+    ]
+
+
+@_Logger
 def _dispatch(environment: int, name: bytes, status: int, category: bytes, text: bytes | None) -> None:
     if environment in _listeners:
         _listeners[environment](status, (text or b"").decode(errors="replace"))
     else:
-        fmi1.printLogMessage(environment, name, status, category, text)
+        from fmpy.fmi1 import printLogMessage
+
+        printLogMessage(environment, name, status, category, text)
 
 
 class Fmi2Calls(Calls):
     def __init__(self, fmu: Fmu, name: str, resources: Path, listener: Listener) -> None:
         super().__init__(fmu)
-        memory = fmi2.fmi2CallbackAllocateMemoryTYPE(calloc), fmi2.fmi2CallbackFreeMemoryTYPE(free)
-        self._callbacks = fmi2.fmi2CallbackFunctions(_dispatch, *memory, componentEnvironment=id(self))
+        self._callbacks = _Callbacks(_dispatch, environment=id(self))
+        if not fmu.is_native:
+            from fmpy import calloc, free
+
+            self._callbacks.new, self._callbacks.free = (
+                ctypes.cast(f, ctypes.c_void_p) for f in (calloc, free)
+            )
         formatted = fmu.foreign and not fmu.uses_pythonfmu and self._add_formatter()
         escapes = {"##": "#"} if formatted else {"##": "#", "%%": "%"}
 
@@ -105,7 +130,7 @@ class Fmi2Calls(Calls):
         # pythonfmu does not undo a URI's escapes, and logs even its errors only when asked to.
         plain = "file:///" + resources.as_posix().lstrip("/")
         location, logging = (plain, True) if fmu.uses_pythonfmu else (resources.as_uri(), False)
-        identity = name.encode(), fmi2.fmi2CoSimulation, fmu.guid.encode(), location.encode()
+        identity = name.encode(), CO_SIMULATION, fmu.guid.encode(), location.encode()
         self._instantiate("Instantiate", *identity, ctypes.byref(self._callbacks), False, logging)
 
     def __del__(self) -> None:
@@ -120,9 +145,7 @@ class Fmi2Calls(Calls):
         return True
 
     def access(self, verb: str, references: References, buffer: Array) -> Call:
-        return self.bind(
-            f"{verb}Real", address(references), ctypes.c_size_t(len(references)), address(buffer)
-        )
+        return self.bind(f"{verb}Real", address(references), size(len(references)), address(buffer))
 
     def enter_initialisation(self, tolerance: float | None) -> int:
         start = stop = ctypes.c_double(0)
@@ -131,11 +154,13 @@ class Fmi2Calls(Calls):
         return status if status > WARNING else self.bind("EnterInitializationMode")()
 
     def stepper(self, start: ctypes.c_double, length: ctypes.c_double) -> Call:
-        return self.bind("DoStep", start, length, True)
+        return self.bind("DoStep", start, length, ctypes.c_int.from_param(1))
 
 
 class Fmi3Calls(Calls):
     def __init__(self, fmu: Fmu, name: str, resources: Path, listener: Listener) -> None:
+        from fmpy import fmi3
+
         super().__init__(fmu)
         self._listener = listener
         self._logger = fmi3.fmi3LogMessageCallback(
@@ -150,7 +175,7 @@ class Fmi3Calls(Calls):
         )
 
     def access(self, verb: str, references: References, buffer: Array) -> Call:
-        count = ctypes.c_size_t(len(references))
+        count = size(len(references))
         return self.bind(f"{verb}Float64", address(references), count, address(buffer), count)
 
     def enter_initialisation(self, tolerance: float | None) -> int:

@@ -10,10 +10,22 @@ from pathlib import Path
 import numpy as np
 
 from outfall.fmus.fmu import Fmu
-from outfall.master.calls import WARNING, Array, Call, Fmi2Calls, Fmi3Calls, Listener, References, address
+from outfall.master.calls import (
+    WARNING,
+    Array,
+    Call,
+    Fmi2Calls,
+    Fmi3Calls,
+    Listener,
+    References,
+    address,
+    size,
+)
 from outfall.master.resources import resources_of
+from outfall.plants.plant_file import TOLERANCE
 
-TOLERANCE = 1e-6
+# The Python runtime's solver errs by about its tolerance, and the native one by far less.
+PYTHON_TOLERANCE = 1e-6
 TIME_STAMP = re.compile(r" \[day (\S+)\]$")
 MOST_WARNINGS = 100
 
@@ -32,9 +44,12 @@ class Instance:
     def __init__(self, name: str, fmu: Fmu, resources: Path) -> None:
         self.name, self.fmu = name, fmu
         self.prefix = prefix = name and f"{name}."
-        self.variables = {prefix + v.name: v for v in fmu.interface.variables if v.name in fmu.references}
-        self._references = {prefix + key: reference for key, reference in fmu.references.items()}
-        self._conversions = {prefix + key: conversion for key, conversion in fmu.conversions.items()}
+        self._names = names = fmu.names(prefix)
+        self.variables, self._references, self._conversions = (
+            names.variables,
+            names.references,
+            names.conversions,
+        )
         # Each message, and its day.
         self.warnings: dict[str, float | None] = {}
         self._errors: dict[str, float | None] = {}
@@ -69,7 +84,7 @@ class Instance:
         return UnitFailure("\n".join(errors), day)
 
     def _lookup(self, names: Iterable[str]) -> References:
-        return np.array([self._references[name] for name in names], dtype=np.uint32)
+        return np.fromiter(map(self._references.__getitem__, names), np.uint32)
 
     def _scales(self, names: Sequence[str]) -> Array:
         """A row of factors and a row of offsets."""
@@ -113,15 +128,17 @@ class Instance:
         references = np.tile(self._lookup(inputs), rows)
         orders = np.repeat(np.arange(1, rows + 1, dtype=np.int32), len(inputs))
         theirs = np.empty(len(inputs)) if self.fmu.foreign else buffer
-        arguments = address(references), ctypes.c_size_t(len(references)), address(orders), address(theirs)
+        arguments = address(references), size(len(references)), address(orders), address(theirs)
         write = self._calls.bind("SetRealInputDerivatives", *arguments)
+        if not self.fmu.foreign:
+            return write
         factors = self.fmu.seconds_per_time_unit / self._scales(inputs)[0]
 
         def convert_and_write() -> int:
             np.multiply(buffer[0], factors, out=theirs)
             return write()
 
-        return convert_and_write if self.fmu.foreign else write
+        return convert_and_write
 
     def stepper(self, start: ctypes.c_double, length: ctypes.c_double) -> Call:
         """The call reads both numbers, in seconds, anew each time."""
@@ -140,7 +157,7 @@ class Instance:
     def derivatives(self, unknowns: Sequence[str], knowns: Sequence[str]) -> Array:
         """A row for each unknown and a column for each known, in one of our FMUs. Rates are per second."""
         known, seed, column = np.zeros(1, np.uint32), np.ones(1), np.empty(len(unknowns))
-        sizes = ctypes.c_size_t(len(unknowns)), ctypes.c_size_t(1)
+        sizes = size(len(unknowns)), size(1)
         wanted = address(self._lookup(unknowns)), sizes[0], address(known), sizes[1]
         differentiate = self._calls.bind("GetDirectionalDerivative", *wanted, address(seed), address(column))
         columns = np.empty((len(knowns), len(unknowns)))
@@ -155,17 +172,17 @@ class Instance:
         self.accept(self.getter(names, values)())
         return dict(zip(names, values.tolist(), strict=True))
 
-    def set(self, values: Mapping[str, float]) -> None:
+    def set(self, values: Mapping[str, float], among: Iterable[str] | None = None) -> None:
         """Sets those of `values` that are this unit's."""
-        own = [name for name in self._references if name in values]
+        own = [name for name in (self._references if among is None else among) if name in values]
         self.accept(self.setter(own, np.array([values[name] for name in own], dtype=float))())
 
     def enter_initialisation(self, values: Mapping[str, float], tolerance: float = TOLERANCE) -> None:
         """FMI 2 wants parameters before this, and inputs after. A foreign FMU keeps its own tolerance."""
-        inputs = {name for name, variable in self.variables.items() if variable.kind == "input"}
-        self.set({name: value for name, value in values.items() if name not in inputs})
+        self.set(values, self._names.settings)
+        tolerance = tolerance if self.fmu.is_native else min(tolerance, PYTHON_TOLERANCE)
         self.accept(self._calls.enter_initialisation(None if self.fmu.foreign else tolerance))
-        self.set({name: values[name] for name in inputs if name in values})
+        self.set(values, self._names.inputs)
 
     def exit_initialisation(self) -> None:
         self.accept(self._calls.bind("ExitInitializationMode")())
@@ -182,7 +199,7 @@ class Instance:
 
 @contextmanager
 def running(name: str, fmu: Fmu, influent: Array) -> Iterator[Instance]:
-    """An instance that is freed afterwards. If the FMU has a table, `influent` takes its place."""
+    """An instance that is freed afterwards. `influent` takes the place of the FMU's own, if it has one."""
     with resources_of(fmu, influent) as resources:
         search_path = list(sys.path)
         instance = Instance(name, fmu, resources)

@@ -15,6 +15,7 @@ from outfall.influents.series import Influent, loads
 from outfall.master.calls import Array
 from outfall.master.stepper import Scheme
 from outfall.plants.flowsheet import EVALUATION_START
+from outfall.plants.plant_file import TOLERANCE
 from outfall_kit.errors import InputError
 from outfall_kit.measures import SECONDS_PER_DAY
 
@@ -39,6 +40,7 @@ class Protocol:
     from_steady_state: bool
     # The step at which a plant that cannot be fused is run to its steady state.
     settling_step: float
+    tolerance: float = TOLERANCE
     fused: bool = False
     runtime: Runtime = "native"
     # Whether each FMU extrapolates its own inputs.
@@ -97,9 +99,9 @@ class Protocol:
             return f"day {day:.4g} of the warm-up"
         return f"day {day - warmup_days:.4g} of the influent"
 
-    def warnings(self) -> Iterator[str]:
+    def warnings(self, *, has_effluent: bool) -> Iterator[str]:
         yield from self.remarks
-        if (spacing := self.recorded_steps.step * self.step) > SAMPLE_SECONDS:
+        if has_effluent and (spacing := self.recorded_steps.step * self.step) > SAMPLE_SECONDS:
             yield f"Percentiles and violations come from rows {describe(spacing)} apart, and may miss peaks."
         if self.fused:
             return

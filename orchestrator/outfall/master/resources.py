@@ -16,12 +16,14 @@ from outfall_kit.tables import encode_table, table_file
 def resources_of(fmu: Fmu, influent: Array) -> Iterator[Path]:
     """The FMU's own, or a copy: with `influent` as its table, or in a place that pythonfmu can open."""
     own = fmu.folder / "resources"
-    if not fmu.interface.tables and (is_plain(own) or not fmu.uses_pythonfmu):
+    if not fmu.fed_table and (not fmu.uses_pythonfmu or is_plain(own)):
         yield own
         return
     parent = plain_folder() if fmu.uses_pythonfmu else None
     with tempfile.TemporaryDirectory(prefix="outfall-", dir=parent, ignore_cleanup_errors=True) as scratch:
-        copy = shutil.copytree(own, Path(scratch, "resources"))
-        for table in fmu.interface.tables:
-            (copy / table_file(table)).write_bytes(encode_table(influent))
+        copy = Path(scratch)
+        if fmu.uses_pythonfmu or len(fmu.interface.tables) > 1:
+            copy = shutil.copytree(own, copy / "resources")
+        if fmu.fed_table:
+            (copy / table_file(fmu.fed_table)).write_bytes(encode_table(influent))
         yield copy

@@ -36,12 +36,12 @@ def settle(
         ]
         states = [name for name, variable in sheet.variables.items() if variable.kind == "state"]
         stepper = Stepper(units, sheet.exchanged, states, "quadratic")
-        stepper.initialise(sheet.with_links(sheet.made_steady(sheet.values)))
+        stepper.initialise(sheet.with_links(sheet.made_steady(sheet.values)), SETTLED)
         columns = [stepper.columns[name] for name in states]
         for week in range(MOST_WEEKS):
             before = stepper.latest[columns]
-            for taken in range(week * steps, (week + 1) * steps):
-                stepper.step(taken * WEEK / steps, WEEK / steps)
+            for _ in stepper.blocks(WEEK / steps, range(week * steps, (week + 1) * steps), (week + 1) * WEEK):
+                pass
             advance(week + 1)
             change = np.abs(stepper.latest[columns] - before) / (1 + np.abs(before))
             if change.max(initial=0) < SETTLED:

@@ -22,7 +22,6 @@ from outfall_kit.errors import SimulationError
 from outfall_kit.interface import EXTRAPOLATE
 from outfall_kit.measures import SECONDS_PER_DAY
 
-STEPS_BETWEEN_REPORTS = 32
 # With one tank's inputs held for this long, BSM1 is still right to 1 %.
 LONGEST_QUIET_HOLD = 60.0
 
@@ -85,9 +84,8 @@ def started(sheet: Flowsheet, protocol: Protocol, *, progress: bool) -> Iterator
             stepper = Stepper(
                 units, {} if protocol.fused else sheet.exchanged, sheet.recorded, protocol.scheme
             )
-            stepper.initialise(
-                values | {u.prefix + EXTRAPOLATE.name: float(protocol.extrapolated) for u in units}
-            )
+            switches = {unit.prefix + EXTRAPOLATE.name: float(protocol.extrapolated) for unit in units}
+            stepper.initialise(values | switches, protocol.tolerance)
             yield Start(stepper, values, steady.complaint)
         except UnitFailure as failure:
             raise SimulationError(f"At {protocol.name_day(failure.day or 0)}: {failure}") from None
@@ -113,11 +111,15 @@ def solve_steady(sheet: Flowsheet, protocol: Protocol, *, progress: bool) -> Out
 
 
 def simulate(sheet: Flowsheet, protocol: Protocol, *, progress: bool) -> Outcome:
-    warnings = [*protocol.warnings(), *_sampling_warnings(sheet, protocol)]
+    warnings = [
+        *protocol.warnings(has_effluent=bool(sheet.only("effluent"))),
+        *_sampling_warnings(sheet, protocol),
+    ]
     with started(sheet, protocol, progress=progress) as start:
         days, series = _step_through(start.stepper, sheet.recorded, protocol, progress)
         final = start.values | start.stepper.read_all()
-    for row, column in np.argwhere(~np.isfinite(series))[:1]:
+    # Native FMUs refuse to give such a number.
+    for row, column in np.argwhere(~np.isfinite(series))[:1] if protocol.runtime == "python" else ():
         raise SimulationError(
             f"At day {days[row]:.4g} of the influent: {sheet.recorded[column]} is no finite number."
         )
@@ -156,19 +158,18 @@ def _sampling_warnings(sheet: Flowsheet, protocol: Protocol) -> Iterator[str]:
 def _step_through(
     stepper: Stepper, names: list[str], protocol: Protocol, progress: bool
 ) -> tuple[Array, Array]:
-    """Time is a count of steps, so it does not drift."""
-    step, steps, end, kinks = protocol.step, protocol.steps, protocol.end, protocol.kinks()
-    points = [*protocol.recorded_steps, steps]
+    step, steps, end = protocol.step, protocol.steps, protocol.end
+    recorded = protocol.recorded_steps
+    points = np.append(np.arange(recorded.start, recorded.stop, recorded.step), steps)
     columns = np.array([stepper.columns[name] for name in names], dtype=np.intp)
     series = np.empty((len(points), len(names)))
-    taken = 0
+    series[0] = stepper.latest[columns]
+    taken, kinks = 0, () if protocol.fused else protocol.kinks()
     with task("Simulating", steps, shown=progress) as advance:
-        for row, point in zip(series, points, strict=True):
-            while taken < point:
-                start = taken * step
-                stepper.step(start, step if taken + 1 < steps else end - start, at_kink=taken in kinks)
-                taken += 1
-                if taken % STEPS_BETWEEN_REPORTS == 0:
-                    advance(taken)
-            stepper.latest.take(columns, 0, row, "clip")
-    return (np.minimum(np.array(points) * step, end) - protocol.warmup_seconds) / SECONDS_PER_DAY, series
+        for block in stepper.blocks(step, range(steps), end, kinks):
+            first, stop = np.searchsorted(points, [taken, taken + len(block)], side="right")
+            rows = block if stop - first == len(block) else block[points[first:stop] - taken - 1]
+            rows.take(columns, 1, series[first:stop], "clip")
+            taken += len(block)
+            advance(taken)
+    return (np.minimum(points * step, end) - protocol.warmup_seconds) / SECONDS_PER_DAY, series

@@ -1,23 +1,38 @@
 """Co-simulation on a fixed communication step. Units step one after another, in the plant's order."""
 
 import ctypes
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Container, Iterator, Mapping, Sequence
 from functools import cache, partial
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 
-from outfall.master.calls import Array, Call
+from outfall.master.calls import ERROR, WARNING, Array, Call
 from outfall.master.instance import Instance, UnitFailure
-from outfall.master.interpolation import END, START, Parabolas, Predictor, Weights
+from outfall.master.interpolation import END, START, Parabolas, Predictor, Weights, new_history
 from outfall.plants.flowsheet import unit_of
-from outfall.plants.plant_file import Interpolation
+from outfall.plants.plant_file import TOLERANCE, Interpolation
 from outfall_kit.measures import SECONDS_PER_DAY
 
 # Gauss-Seidel with that interpolation, or Jacobi: every unit holds the values of the step's start.
 Scheme = Interpolation | Literal["jacobi"]
-# For each unit: what fills its buffers, and the calls that follow.
-Plan = list[tuple[Instance, Callable[[], object], list[Call]]]
+STEPS_IN_BLOCK = 256
+
+
+class Turn(NamedTuple):
+    """What is done for one unit, in order. `int` is the quickest way to do nothing and return FMI's OK."""
+
+    unit: Instance
+    gather: Callable[[], object] = int
+    weigh: Callable[[], object] = int
+    set_values: Call = int
+    set_slopes: Call = int
+    step: Call = int
+    get: Call = int
+
+
+# Plain tuples unpack faster.
+Plan = list[tuple[Instance, Callable[[], object], Callable[[], object], Call, Call, Call, Call]]
 
 
 def _stepwise_inputs(units: Sequence[Instance], connections: Mapping[str, str]) -> set[str]:
@@ -53,7 +68,7 @@ class Stepper:
         wanted = {*connections.values(), *watched}
         read = [[name for name in unit.variables if name in wanted] for unit in units]
         self.columns = {name: column for column, name in enumerate(name for names in read for name in names)}
-        self._history = np.zeros((4, len(self.columns)))
+        self._history = new_history(len(self.columns))
         self.latest: Array = self._history[END]
         self._jacobi = scheme == "jacobi"
         self._weights = Weights("hold" if scheme == "jacobi" else scheme)
@@ -63,6 +78,8 @@ class Stepper:
         self._reading: Plan = []
         self._exchange: Plan = []
         self._stepping: Plan = []
+        self._stepping_at_kink: Plan = []
+        self._is_connected = bool(connections)
         self._stepwise = _stepwise_inputs(units, connections)
         torn: set[int] = set()
         # The variables that follow a table at once, and so have a kink at each of its rows.
@@ -70,6 +87,7 @@ class Stepper:
         first = 0
         for unit, names in zip(units, read, strict=True):
             inputs = [name for name in unit.variables if name in connections]
+            inputs.sort(key=lambda name: self.columns[connections[name]])
             sources = [self.columns[connections[name]] for name in inputs]
             # What is stepwise keeps its value, and needs no prediction.
             torn.update(
@@ -83,49 +101,55 @@ class Stepper:
                     self._kinked.add(unit.prefix + output)
             self._add(unit, inputs, sources, names, self.latest[first : first + len(names)])
             first += len(names)
-        self._predict = Predictor(self._history, sorted(torn), self._weights) if torn else None
+        self._predict = Predictor(self._history, sorted(torn), self._weights) if torn else int
 
     def _add(
         self, unit: Instance, inputs: list[str], sources: list[int], read: list[str], into: Array
     ) -> None:
-        held, columns = np.zeros(len(inputs)), np.array(sources, dtype=np.intp)
-        gather_starts, gather_ends = (
-            partial(self._history[at].take, columns, 0, held, "clip") for at in (START, END)
-        )
-        set_held = [unit.setter(inputs, held)] if inputs else []
-        get = [unit.getter(read, into)] if read else []
+        get = unit.getter(read, into) if read else int
         step = unit.stepper(self._start, self._length)
-        self._reading.append((unit, gather_ends, get))
+        self._reading.append(Turn(unit, get=get)[:])
         if not unit.is_running:
-            self._exchange.append((unit, gather_ends, [*set_held, *get]))
+            self._exchange.append(self._holding(unit, inputs, sources, END)._replace(get=get)[:])
 
         # With no memory, a unit's outputs need its inputs at the end of the step only.
         remembers = unit.fmu.foreign or unit.fmu.interface.of_kind("state", "integral", "sampled")
         if self._jacobi or not inputs or not remembers or unit.fmu.slopes == "none":
-            self._stepping.append(
-                (unit, gather_starts if self._jacobi else gather_ends, [*set_held, step, *get])
+            turn = self._holding(unit, inputs, sources, START if self._jacobi else END)
+            turn = at_kink = turn._replace(step=step, get=get)
+        else:
+            # A unit that only samples does so as the step ends, and must see a switch made at that instant.
+            integrates = unit.fmu.foreign or unit.fmu.interface.of_kind("state", "integral")
+            path = Parabolas(
+                self._history,
+                sources,
+                [name in self._kinked for name in inputs],
+                self._weights,
+                straight=unit.fmu.slopes == "first",
+                held=[name in self._stepwise for name in inputs],
+                held_at=START if integrates else END,
             )
-            return
-        # A unit that only samples does so as the step ends, and must see a switch made at that instant.
-        integrates = unit.fmu.foreign or unit.fmu.interface.of_kind("state", "integral")
-        kinked = [name in self._kinked for name in inputs]
-        path = Parabolas(
-            self._history,
-            sources,
-            kinked,
-            self._weights,
-            straight=unit.fmu.slopes == "first",
-            held=[name in self._stepwise for name in inputs],
-            held_at=START if integrates else END,
-        )
-        calls = [unit.setter(inputs, path.values), unit.slope_setter(inputs, path.derivatives)]
-        self._stepping.append((unit, path, [*calls, step, *get]))
+            setters = unit.setter(inputs, path.values), unit.slope_setter(inputs, path.derivatives)
+            turn = Turn(unit, path.gather, path.weigh, *setters, step, get)
+            at_kink = turn._replace(gather=path.gather_at_kink)
+        self._stepping.append(turn[:])
+        self._stepping_at_kink.append(at_kink[:])
 
-    def initialise(self, values: Mapping[str, float]) -> None:
+    def _holding(self, unit: Instance, inputs: list[str], sources: list[int], at: int) -> Turn:
+        if not inputs:
+            return Turn(unit)
+        row, neighbours = self._history[at], range(sources[0], sources[-1] + 1)
+        if sources == list(neighbours):
+            return Turn(unit, set_values=unit.setter(inputs, row[neighbours.start : neighbours.stop]))
+        held = np.zeros(len(inputs))
+        gather = partial(row.take, np.array(sources, dtype=np.intp), 0, held, "clip")
+        return Turn(unit, gather, set_values=unit.setter(inputs, held))
+
+    def initialise(self, values: Mapping[str, float], tolerance: float = TOLERANCE) -> None:
         """Sets the values, and passes outputs on until all connections agree. Running units are read."""
         fresh = [unit for unit in self.units if not unit.is_running]
         for unit in fresh:
-            unit.enter_initialisation(values)
+            unit.enter_initialisation(values, tolerance)
         self._sweep(self._reading)
         # There is no algebraic loop, so each sweep settles at least one more variable.
         for _ in self.columns:
@@ -137,32 +161,61 @@ class Stepper:
             unit.exit_initialisation()
         self._history[:END] = self.latest
 
-    def step(self, start: float, length: float, *, at_kink: bool = False) -> None:
-        """In seconds. Every step has one length, but the last may be shorter.
-
-        `at_kink` says that slopes jump at its start, but did not in the two steps before.
-        """
+    def step(self, start: float, length: float) -> None:
+        """In seconds. Every step has one length, but the last may be shorter."""
         if self._steps_taken <= self._weights.degree or length != self._usual_step:
             self._usual_step = self._usual_step or length
             self._weights.update(self._steps_taken, self._usual_step, length)
-        self._weights.at_kink = at_kink
         self._start.value, self._length.value = start, length
-        if self._predict:
-            self._predict()
+        self._predict()
         self._sweep(self._stepping)
-        self._history[: START + 1] = self._history[1:]
+        self._history[:END] = self._history[1 : END + 1]
         self._steps_taken += 1
+
+    def blocks(self, step: float, steps: range, end: float, kinks: Container[int] = ()) -> Iterator[Array]:
+        """Takes the `steps`, of which the last stops at `end`. Yields rows of `latest`, one after each step.
+
+        At the start of the steps in `kinks`, slopes jump, but did not in the two steps before.
+        """
+        block = np.empty((STEPS_IN_BLOCK, len(self.columns)))
+        rows, latest, start, sweep, predict = (
+            list(block),
+            self.latest,
+            self._start,
+            self._sweep,
+            self._predict,
+        )
+        older, newer = self._history[:END].reshape(-1).data, self._history[1 : END + 1].reshape(-1).data
+        last, usual, at_kink, connected = (
+            steps[-1],
+            self._stepping,
+            self._stepping_at_kink,
+            self._is_connected,
+        )
+        for first in range(steps.start, steps.stop, STEPS_IN_BLOCK):
+            # Time is a count of steps, so it does not drift.
+            for taken, row in zip(range(first, steps.stop), rows, strict=False):
+                if taken == last or self._steps_taken <= 2:
+                    self.step(taken * step, end - taken * step if taken == last else step)
+                else:
+                    start.value = taken * step
+                    predict()
+                    sweep(at_kink if taken in kinks else usual)
+                    if connected:
+                        older[:] = newer
+                row[...] = latest
+            yield block[: taken + 1 - first]
 
     def read_all(self) -> dict[str, float]:
         return {name: value for unit in self.units for name, value in unit.get(unit.variables).items()}
 
     def _sweep(self, plan: Plan) -> None:
         try:
-            for unit, prepare, calls in plan:
-                prepare()
-                for call in calls:
-                    if status := call():
-                        unit.accept(status)
+            for unit, gather, weigh, set_values, set_slopes, step, get in plan:
+                gather()
+                weigh()
+                if set_values() > WARNING or set_slopes() > WARNING or step() > WARNING or get() > WARNING:
+                    unit.accept(ERROR)
         except UnitFailure as failure:
             if failure.day is None:
                 failure.day = self._start.value / SECONDS_PER_DAY

@@ -12,11 +12,19 @@ from outfall_kit.errors import InputError
 
 MOST_UNITS = 500
 Interpolation = Literal["quadratic", "linear", "hold"]
+# Of each solver step's error estimate, which is of a lower order than the step itself.
+TOLERANCE = 1e-3
 
 
 def _duration(text: str) -> str:
     seconds(text)
     return text
+
+
+def checked_tolerance(tolerance: float) -> float:
+    if not 1e-12 <= tolerance <= 1e-2:
+        raise InputError(f"the tolerance is {tolerance:g}, but must be from 1e-12 to 0.01. Try 1e-6.")
+    return tolerance
 
 
 def _influent(entry: Any) -> str | dict[str, float]:
@@ -38,6 +46,7 @@ Values = dict[str, Any]
 class RunTable(Table):
     step: Duration = "5min"
     interpolation: Interpolation = "quadratic"
+    tolerance: Annotated[float, AfterValidator(checked_tolerance)] = TOLERANCE
     start: Literal["steady", "initial"] = "steady"
     evaluate_last: Duration | None = None
     influent: Annotated[str | dict[str, float], PlainValidator(_influent)] | None = None

@@ -18,6 +18,9 @@ from outfall_kit.language.functions import Expr
 from outfall_kit.language.unit import TIME
 from outfall_kit.tables import table_file
 
+# Operations.
+WORTH_SAVING = 500
+
 
 def c_source(equations: Equations, guid: str, fmi: int) -> str:
     return _Writer(equations).source(guid, fmi)
@@ -44,6 +47,7 @@ class _Writer:
         for symbol, expression in equations.definitions.items():
             self.nodes[symbol] = self.graph.lower(expression, self.nodes)
             self.names.setdefault(self.nodes[symbol], symbol.name)
+        self._states = set(self._lowered(equations.symbols("state", "integral")))
         self.size = len(stored)
         # The places in `v` of what changes with the parameters only, and of powers' last results.
         self.constants: dict[Node, int] = {}
@@ -58,8 +62,10 @@ class _Writer:
         quoted = [value for check in equations.checks for value in check.values]
         checks = self._lowered([*(check.failed for check in equations.checks), *quoted])
         times = self._lowered(time for clock in equations.clocks for time in (clock.first, clock.period))
+        recorded = self._recorded_apart(outputs)
         functions = [
             self._function("outputs(double *v)", {f"v[{self.slots[s]}]": self.nodes[s] for s in outputs}),
+            self._function("recorded(double *v)", {f"v[{self.slots[s]}]": self.nodes[s] for s in recorded}),
             self._filling("rates", dict(enumerate(rates))),
             self._filling("jacobian", {lu.positions[at]: node for at, node in entries.items()}),
             self._filling("checks", dict(enumerate(checks))),
@@ -79,7 +85,7 @@ class _Writer:
             "N_SAMPLED": len(equations.symbols("sampled")),
             "N_OUTPUTS": len(outputs),
             "N_VALUES": self.size,
-            "N_ENTRIES": len(lu.columns),
+            "N_ENTRIES": len(lu.rows),
             "N_CHECKS": len(equations.checks),
             "N_QUOTED": len(quoted),
             "N_CLOCKS": len(equations.clocks),
@@ -94,11 +100,14 @@ class _Writer:
             "\n".join(f"#define {name} {size}" for name, size in sizes.items()),
             '#include "model.h"',
             c_array("Variable variables", map(_variable, equations.variables)),
+            c_array("double error_scales", (v.nominal for v in equations.variables[: len(states)])),
+            c_array("char recorded_apart", (int(s in recorded) for s in equations.symbols(*KINDS))),
+            c_array("char never_negative", map(int, equations.interface.never_negative)),
             *self._messages_and_tables(),
             c_array("int lu_ranks", lu.ranks),
-            c_array("int lu_row_starts", lu.row_starts),
+            c_array("int lu_starts", lu.starts),
             c_array("int lu_diagonals", lu.diagonals),
-            c_array("int lu_columns", lu.columns),
+            c_array("int lu_rows", lu.rows),
             *functions,
             *tape,
             '#include "runtime.h"',
@@ -107,6 +116,14 @@ class _Writer:
 
     def _lowered(self, expressions: Iterable[Expr]) -> list[Node]:
         return [self.graph.lower(expression, self.nodes) for expression in expressions]
+
+    def _recorded_apart(self, outputs: list[Expr]) -> list[Expr]:
+        """A run reads these at each step. In a whole plant they are a small part of all outputs' work."""
+        recorded = [symbol for symbol in outputs if self.equations.interface[symbol.name].recorded]
+        some, whole = (
+            len(self.graph.needed(self._lowered(s), past_fixed=False)) for s in (recorded, outputs)
+        )
+        return recorded if whole - some > WORTH_SAVING else []
 
     def _messages_and_tables(self) -> list[str]:
         checks = (f"{{{int(check.fatal)}, {len(check.values)}}}" for check in self.equations.checks)
@@ -149,13 +166,20 @@ class _Writer:
                 text[node] = f"v[{self._place(self.constants, node, 1)}]"
             else:
                 text[node], form = f"t{node}", OPERATIONS[graph.operations[node]]
-                if hoisting and graph.operations[node] == "pow":
-                    form = f"remembered_power(v + {self._place(self.memories, node, 3)}, {{0}}, {{1}})"
+                if hoisting and self._worth_remembering(node):
+                    memory = self._place(self.memories, node, 3)
+                    form = f"remembered_{form}".replace("(", f"(v + {memory}, ")
                 value = form.format(*(text[operand] for operand in graph.operands(node)))
                 remark = f" /* {self.names[node]} */" if node in self.names else ""
                 lines.append(f"const double t{node} = {value};{remark}")
             lines += [f"{target} = {text[node]};" for target in targets.get(node, ())]
         return f"static void model_{signature} {{\n" + "".join(f"    {line}\n" for line in lines) + "}"
+
+    def _worth_remembering(self, node: Node) -> bool:
+        operation = self.graph.operations[node]
+        if operation != "exp":
+            return operation == "pow"
+        return not self._states.intersection(self.graph.needed([node], past_fixed=False))
 
     def _place(self, places: dict[Node, int], node: Node, length: int) -> int:
         if node not in places:

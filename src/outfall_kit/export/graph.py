@@ -3,8 +3,8 @@
 SymPy's own search for repeats, and its differentiation, take seconds on a whole plant.
 """
 
-from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections import Counter
+from collections.abc import Iterable
 from functools import reduce
 
 import sympy
@@ -17,7 +17,6 @@ NUMBER, SLOT = "number", "slot"
 # Each operation as C.
 OPERATIONS = {
     **{name: f"{name}({{0}})" for name in MATH_FUNCTIONS},
-    **{name: f"{name}({{0}})" for name in ("tan", "asin", "acos", "atan", "sinh", "cosh", "erf")},
     "ceiling": "-floor(-{0})",
     "add": "{0} + {1}",
     "subtract": "{0} - {1}",
@@ -132,17 +131,16 @@ class Graph:
         return self._power(*arguments) if expression.is_Pow else self.apply(name, *arguments)
 
     def _sum(self, terms: Iterable[Expr], nodes: dict[Expr, Node]) -> Node:
-        """SymPy multiplies a number into a sum. Here it is taken out again."""
-        groups: Mapping[tuple[float, bool], list[Node]] = defaultdict(list)
-        for term in terms:
-            factor, rest = term.as_coeff_Mul()
-            node = self.lower(rest, nodes)
-            groups[abs(float(factor)), self.fixed[node]].append(node if factor > 0 else self.negate(node))
-        scaled = (
-            self.multiply(self.number(size), reduce(self.add, sorted(group)))
-            for (size, _), group in groups.items()
-        )
-        return reduce(self.add, self._fixed_first(scaled))
+        """SymPy multiplies a factor into a sum. Here the one that most terms share is taken out again."""
+        terms = list(terms)
+        shared = Counter(factor for term in terms for factor in _factors(term))
+        factor, count = max(shared.items(), key=lambda item: item[1], default=(None, 0))
+        if count < 2:
+            return reduce(self.add, self._fixed_first(self.lower(term, nodes) for term in terms), self.zero)
+        having = [factor in _factors(term) for term in terms]
+        inner = self._sum((_without(t, factor) for t, has in zip(terms, having, strict=True) if has), nodes)
+        rest = self._sum((t for t, has in zip(terms, having, strict=True) if not has), nodes)
+        return self.add(self.multiply(self.lower(factor, nodes), inner), rest)
 
     def _fixed_first(self, nodes: Iterable[Node]) -> list[Node]:
         return sorted(nodes, key=lambda node: (not self.fixed[node], node))
@@ -163,6 +161,21 @@ class Graph:
             self.arguments.append(arguments)
             self.fixed.append(fixed)
         return node
+
+
+def _factors(term: Expr) -> list[Expr]:
+    """Without signs."""
+    sizes = (abs(factor) if factor.is_Number else factor for factor in sympy.Mul.make_args(term))
+    return [size for size in sizes if size is not sympy.S.One]
+
+
+def _without(term: Expr, factor: Expr) -> Expr:
+    kept = list(sympy.Mul.make_args(term))
+    if factor not in kept:
+        kept[kept.index(-factor)] = sympy.S.NegativeOne
+    else:
+        kept.remove(factor)
+    return sympy.Mul(*kept, evaluate=False)
 
 
 def _in_own_functions(expression: Expr) -> Expr | None:

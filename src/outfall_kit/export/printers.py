@@ -10,7 +10,19 @@ from outfall_kit.errors import InputError
 from outfall_kit.language.functions import Expr
 
 # The C library's functions that equations may use. The Windows link imports exactly these.
-MATH_FUNCTIONS = ("exp", "expm1", "log", "log1p", "pow", "sqrt", "sin", "cos", "tanh", "floor")
+MATH_FUNCTIONS: tuple[str, ...] = (
+    "exp",
+    "expm1",
+    "log",
+    "log1p",
+    "pow",
+    "sqrt",
+    "sin",
+    "cos",
+    "tanh",
+    "floor",
+)
+MATH_FUNCTIONS += ("tan", "asin", "acos", "atan", "sinh", "cosh", "erf")
 
 
 def lacking_function(expression: Expr) -> InputError:

@@ -102,6 +102,7 @@ def _model_class(equations: Equations, extras: Sequence[Variable]) -> str:
     data = {
         "names": [variable.name for variable in variables],
         "starts": [variable.start or 0.0 for variable in variables] + [0.0] * (1 + len(equations.columns)),
+        "never_negative": equations.interface.never_negative,
         "nominals": [state.nominal for state in equations.interface.of_kind("state", "integral")],
         "layout": (*(len(equations.symbols(*KINDS[:end])) for end in range(2, 7)), places[TIME]),
         "bounds": {

@@ -28,6 +28,7 @@ class Failure(Exception):
 class UnitSlave(Fmi2Slave):
     names: list[str]
     starts: list[float]
+    never_negative: list[bool]
     nominals: list[float]
     # The first place in `v` of: inputs, parameters, sampled states, outputs, input derivatives, time.
     layout: tuple[int, int, int, int, int, int]
@@ -121,6 +122,7 @@ class UnitSlave(Fmi2Slave):
         slope, curvature = np.reshape(v[self.slope : self.time - 1], (2, count))
         if v[self.time - 1] > 0:
             value, slope = self._extrapolate(begin, end)
+        slope, curvature = self._without_dips(value, slope, curvature, (end - begin) * SECONDS_PER_DAY)
 
         def move_to(day: float) -> None:
             seconds = (day - begin) * SECONDS_PER_DAY
@@ -142,6 +144,14 @@ class UnitSlave(Fmi2Slave):
             self._tick_due_clocks()
             self._run_checks()
         v[self.slope : self.time - 1] = [0.0] * (2 * count)
+
+    def _without_dips(self, start: Any, slope: Any, curvature: Any, step: float) -> tuple[Any, Any]:
+        """As in the native runtime: what starts and ends the step at or above 0 stays there."""
+        end = start + step * (slope + step * curvature / 2)
+        dips = (start >= 0) & (slope * step < -2 * start) & (end >= 1e-9 * slope * step)
+        dips &= np.array(self.never_negative, dtype=bool)
+        flattened = -2 * start / step, 2 * (start + np.maximum(end, 0)) / step**2
+        return np.where(dips, flattened[0], slope), np.where(dips, flattened[1], curvature)
 
     def _extrapolate(self, begin: float, end: float) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
         """The inputs as given, and the gentler of their last two slopes, as in the native runtime."""

@@ -15,6 +15,18 @@ static void extrapolate_inputs(State *s, double step) {
     s->inputs_move = 1;
 }
 
+/* A flow or concentration that starts and ends the step at or above 0 does not dip below it between. */
+static void prevent_dips(State *s, double step) {
+    for (int i = 0; i < N_INPUTS; i++) {
+        double start = s->input_value[i], slope = s->input_slope[i];
+        if (slope * step >= -2 * start || start < 0 || !never_negative[i]) continue;
+        double end = start + step * (slope + step * s->input_curvature[i] / 2);
+        if (end < 1e-9 * slope * step) continue;
+        s->input_slope[i] = -2 * start / step;
+        s->input_curvature[i] = 2 * (start + greatest(end, 0)) / square(step);
+    }
+}
+
 static Status advance(Instance *m, double end) {
     Status status = STATUS_OK;
     do {
@@ -40,7 +52,10 @@ static Status do_step(Instance *m, double from, double step) {
     s->advanced = 1;
     s->time = from + step;
     s->input_day = s->v[TIME];
-    if (s->inputs_move) memcpy(s->input_value, s->v + FIRST_INPUT, N_INPUTS * sizeof(double));
+    if (s->inputs_move) {
+        memcpy(s->input_value, s->v + FIRST_INPUT, N_INPUTS * sizeof(double));
+        prevent_dips(s, step / SECONDS_PER_DAY);
+    }
     Status status = advance(m, (s->time - s->start_time) / SECONDS_PER_DAY);
     if (s->inputs_move) {
         memset(s->input_slope, 0, sizeof s->input_slope);

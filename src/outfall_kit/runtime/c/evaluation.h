@@ -82,6 +82,9 @@ static Status run_checks(Instance *m, int fatal_only) {
     const double *quoted = m->checked + N_CHECKS;
     const char *const *text = check_texts;
     model_checks(m->s.v, m->checked);
+    int any_failed = 0;
+    for (int k = 0; k < N_CHECKS; k++) any_failed |= m->checked[k] != 0;
+    if (!any_failed) return STATUS_OK;
     for (int k = 0; k < N_CHECKS; quoted += checks[k].n_quoted, text += checks[k].n_quoted + 1, k++) {
         if (m->checked[k] == 0 || (!checks[k].fatal && (fatal_only || m->s.warned[k]))) continue;
         for (int i = 0; i < checks[k].n_quoted; i++) {

@@ -13,6 +13,12 @@ enum {
     ANY_MODE = 127
 };
 
+/* Some columns of the Jacobian: a list of their ranks, and whether each rank is in it. */
+typedef struct {
+    int count, ranks[N_STATES + 1];
+    char taken[N_STATES + 1];
+} Columns;
+
 /* All that a saved FMU state holds. It has no pointers, so its bytes are its serial form. */
 typedef struct {
     char guid[sizeof MODEL_GUID];
@@ -21,6 +27,11 @@ typedef struct {
     double start_time, time, stop_time; /* the host's seconds; v[TIME] is days since the start */
     double tolerance;
     double step; /* the solver's next, in days; 0 before the first */
+
+    /* The partly implicit method keeps its columns for a few steps, unless they grow longer than this. */
+    Columns stiff;
+    double stiff_jacobian[N_ENTRIES + 1], stiff_until;
+    int stiff_steps_left;
 
     /* Inputs follow a parabola through a step: value at its start, then derivatives per day. */
     double input_day, input_value[N_INPUTS + 1], input_slope[N_INPUTS + 1], input_curvature[N_INPUTS + 1];
@@ -40,7 +51,7 @@ typedef struct {
     size_t n_rows, row;
 } Table;
 
-enum { N_STAGES = 6, LONGEST_MESSAGE = 1023 };
+enum { RODAS_STAGES = 6, LONGEST_MESSAGE = 1023 };
 
 typedef struct {
     State s;
@@ -55,9 +66,10 @@ typedef struct {
     size_t message_length;
 
     /* Scratch space. */
-    double y[N_STATES + 1], rates[N_STATES + 1], rates_in_time[N_STATES + 1], row[N_STATES + 1];
-    double stages[N_STAGES][N_STATES + 1];
+    double y[N_STATES + 1], rates[N_STATES + 1], rates_in_time[N_STATES + 1], column[N_STATES + 4];
+    double stages[RODAS_STAGES][N_STATES + 1];
     double jacobian[N_ENTRIES + 1], lu[N_ENTRIES + 1];
+    Columns all_columns;
     double checked[N_CHECKS + N_QUOTED + 1];
     double clock_times[2 * N_CLOCKS + 1], sampled[N_SAMPLED + 1];
     double tape_values[N_TAPE + 1], changes[N_CHANGES + 1];

@@ -13,6 +13,7 @@ static Instance *new_instance(const char *name, const char *guid, const char *re
     if (!m) return NULL;
     if (!name) name = "";
     reset_state(&m->s);
+    take_all_columns(&m->all_columns);
     m->co_simulation = co_simulation;
     m->logger = logger;
     m->environment = environment;

@@ -2,6 +2,7 @@
 
    model_constants    stores what depends on the parameters only
    model_outputs      stores the outputs
+   model_recorded     stores those outputs that are `recorded_apart`
    model_rates        the states' rates of change, per day
    model_jacobian     the nonzero d(rate)/d(state), at their places in the LU pattern
    model_checks       1 or 0 for each check (1 is failed), then the values that the messages quote
@@ -40,8 +41,10 @@ typedef fmi3LogMessageCallback Logger;
 /* For long functions that are seldom called, where optimising only slows the build. */
 #ifdef __clang__
 #define SELDOM __attribute__((optnone, noinline))
+#define UNROLLED _Pragma("unroll")
 #else
 #define SELDOM
+#define UNROLLED
 #endif
 
 #define SECONDS_PER_DAY 86400.0
@@ -94,8 +97,13 @@ static inline double greatest(double a, double b) { return b > a ? b : a; }
 static inline double square(double a) { return a * a; }
 static inline int is_finite(double a) { return fabs(a) <= DBL_MAX; }
 
-/* Powers are slow, and most are of what seldom changes, such as a temperature. */
-static inline double remembered_power(double *memory, double base, double exponent) {
+/* Powers are slow, and many are of what seldom changes, such as a temperature. */
+static inline double remembered_exp(double *memory, double exponent) {
+    if (memory[0] != exponent || memory[1] == 0) memory[0] = exponent, memory[1] = exp(exponent);
+    return memory[1];
+}
+
+static inline double remembered_pow(double *memory, double base, double exponent) {
     if (memory[0] != base || memory[1] != exponent || memory[2] == 0)
         memory[0] = base, memory[1] = exponent, memory[2] = pow(base, exponent);
     return memory[2];

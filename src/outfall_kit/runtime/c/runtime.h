@@ -5,6 +5,9 @@
 #include "resources.h"
 #include "tables.h"
 #include "evaluation.h"
+#include "sparse.h"
+#include "rodas.h"
+#include "partly_implicit.h"
 #include "solver.h"
 
 /* Opens an FMI function: declares the instance `m`, and refuses a call out of order. */

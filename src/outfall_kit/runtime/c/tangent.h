@@ -37,23 +37,21 @@ static Status differentiate(Instance *m, const unsigned unknowns[], size_t n_unk
     /* Hosts ask column by column, at one point. */
     if (memcmp(m->derived_at, m->s.v, sizeof m->derived_at)) m->has_tape = m->has_jacobian = 0;
     memcpy(m->derived_at, m->s.v, sizeof m->derived_at);
-    memset(m->changes, 0, within_jacobian ? N_STATES * sizeof(double) : sizeof m->changes);
-    for (size_t i = 0; i < n_knowns; i++) m->changes[knowns[i]] += seeds[i];
 
     if (within_jacobian) {
         if (!m->has_jacobian) model_jacobian(m->s.v, m->jacobian);
         m->has_jacobian = 1;
-        for (size_t i = 0; i < n_unknowns; i++) {
-            int row = lu_ranks[unknowns[i] - FIRST_RATE_REFERENCE];
-            double sum = 0;
-            for (int e = lu_row_starts[row]; e < lu_row_starts[row + 1]; e++)
-                if (m->changes[lu_columns[e]] != 0) sum += m->jacobian[e] * m->changes[lu_columns[e]];
-            changes[i] = sum / SECONDS_PER_DAY;
-        }
+        memset(m->column, 0, sizeof m->column);
+        for (size_t i = 0; i < n_knowns; i++)
+            for (int c = lu_ranks[knowns[i]], e = lu_starts[c]; e < lu_starts[c + 1] && seeds[i] != 0; e++)
+                m->column[lu_rows[e]] += m->jacobian[e] * (seeds[i] / SECONDS_PER_DAY);
+        for (size_t i = 0; i < n_unknowns; i++) changes[i] = m->column[unknowns[i] - FIRST_RATE_REFERENCE];
         return STATUS_OK;
     }
     if (!m->has_tape) run_tape(m);
     m->has_tape = 1;
+    memset(m->changes, 0, sizeof m->changes);
+    for (size_t i = 0; i < n_knowns; i++) m->changes[knowns[i]] += seeds[i];
     follow_links(m);
     for (size_t i = 0; i < n_unknowns; i++) {
         double change = m->changes[result_links[unknowns[i] - FIRST_OUTPUT]];

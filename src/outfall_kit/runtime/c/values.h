@@ -4,15 +4,24 @@
 
 static Status get_values(Instance *m, const unsigned references[], size_t n, double values[]) {
     REQUIRE(n == 0 || (references && values), " was given no array.");
-    int have_outputs = 0, have_rates = 0;
+    int have_outputs = 0, have_recorded = 0, have_rates = 0;
     for (size_t i = 0; i < n; i++) {
         unsigned index = references[i];
+        int is_ready = index < FIRST_SAMPLED || (index < N_VARIABLES && (have_outputs || (have_recorded && recorded_apart[index])));
+        if (is_ready && is_finite(values[i] = m->s.v[index])) continue;
         REQUIRE(index <= TIME_REFERENCE, " was given an unknown value reference.");
         if (index >= EXTRAPOLATE_REFERENCE) {
             values[i] = index == TIME_REFERENCE ? m->s.time : m->s.extrapolate;
             continue;
         }
-        if (index >= FIRST_SAMPLED && !have_outputs++ && update_outputs(m) != STATUS_OK) return STATUS_ERROR;
+        if (index >= FIRST_SAMPLED && !have_outputs) {
+            if (index < N_VARIABLES && recorded_apart[index] && m->s.advanced && !m->s.constants_stale) {
+                if (!have_recorded++) model_recorded(m->s.v);
+            } else {
+                if (update_outputs(m) != STATUS_OK) return STATUS_ERROR;
+                have_outputs = 1;
+            }
+        }
         if (index >= FIRST_RATE_REFERENCE) {
             if (!have_rates++) model_rates(m->s.v, m->rates);
             index -= FIRST_RATE_REFERENCE;
