@@ -20,9 +20,10 @@ from outfall.optimization.task import Task
 MOST_ROUNDS = 20
 STEPS_IN_A_ROUND = 40
 # In multiples of each variable's size.
-LONGEST_REACH = 4.0
+LONGEST_REACH = 2.0
 SHORTEST_REACH = 2e-3
-FIRST_STEP = 0.3
+# In multiples of the reach, by whether the figures are smooth. A bold one finds flat valleys sooner.
+FIRST_STEP = {True: 10.0, False: 0.15}
 # A line search that has cut its step this often is up against a kink or the noise.
 MOST_CUTS = 5
 # What a failed design costs, in the scaled objective: enough to turn any line search back.
@@ -95,6 +96,10 @@ class _Round:
         self._restoring, self._best, self._cuts = restoring, start, 0
         self._free = landscape.box.free
         self._sizes = landscape.box.sizes(start.design)[self._free]
+        self._origin = start.design[self._free]
+        # A variable that stays above 0 moves by ratios, which straightens the usual laws of sizing.
+        self._by_ratio = landscape.box.low[self._free] > 0
+        self._rates = self._sizes / np.where(self._by_ratio, self._origin, 1)
         self._slopes: dict[int, Array] = {}
 
         # SLSQP wants rows that are at least 0, or equal to 0. With slacks, an equality is two of the first.
@@ -117,16 +122,12 @@ class _Round:
         assert start.figures is not None
         slacks = [limit.breach(start.figures) for limit in task.limits if self._restoring]
         origin = np.array([0.0] * count + slacks)
-        low, high = ((edge - start.design)[self._free] / self._sizes for edge in (box.low, box.high))
-        # No variable loses more than three quarters of itself in a round, unless its range reaches 0.
-        bounds = [
-            (max(a, -(min(reach, 0.75) if box.low[i] > 0 else reach)), min(b, reach))
-            for i, a, b in zip(self._free, low, high, strict=True)
-        ]
+        low, high = (np.clip(self._point_of(edge), -reach, reach) for edge in (box.low, box.high))
+        bounds = list(zip(low, high, strict=True))
         first_cost = task.cost(start.figures)
         steepness = float(np.linalg.norm(task.weights @ self._slopes_at(origin)))
         # SLSQP's first step is the gradient itself.
-        unit = max(steepness, 1e-6 * abs(first_cost)) / min(FIRST_STEP, reach) or 1.0
+        unit = max(steepness, 1e-6 * abs(first_cost)) / (FIRST_STEP[self._landscape.is_smooth] * reach) or 1.0
 
         def cost(point: Array) -> float:
             figures = self._visit(point).figures
@@ -160,11 +161,18 @@ class _Round:
             return (last if answer.success and settled else self._best), bool(answer.success)
         return self._best, False
 
+    def _point_of(self, design: Array) -> Array:
+        values = design[self._free]
+        ratios = np.divide(values, self._origin, out=np.ones_like(values), where=self._by_ratio)
+        point: Array = np.where(self._by_ratio, np.log(ratios), values - self._origin) / self._rates
+        return point
+
     def _trial(self, point: Array) -> Trial:
         box, design = self._landscape.box, self._start.design.copy()
         if not np.isfinite(point).all():
             raise _Stop
-        design[self._free] += point[: len(self._free)] * self._sizes
+        moves = point[: len(self._free)] * self._rates
+        design[self._free] += np.where(self._by_ratio, self._origin * np.expm1(moves * self._by_ratio), moves)
         # A bound that is reached but for rounding is reached.
         near = 1e-10 * box.sizes(design)
         design = np.where(
@@ -191,7 +199,8 @@ class _Round:
         if trial.figures is None:
             raise _Stop
         if id(trial) not in self._slopes:
-            self._slopes[id(trial)] = self._landscape.slopes(trial)[:, self._free] * self._sizes
+            stretch = self._rates * np.where(self._by_ratio, trial.design[self._free], 1)
+            self._slopes[id(trial)] = self._landscape.slopes(trial)[:, self._free] * stretch
         return self._slopes[id(trial)]
 
     def _rows(self, chosen: NDArray[np.bool_]) -> Callable[[Array], Array]:

@@ -38,6 +38,10 @@ class Landscape:
         """The relative change in a figure that is worth a further step."""
         return max(1e-10, 2 * self.noise)
 
+    @property
+    def is_smooth(self) -> bool:
+        return self.noise <= LEAST_NOISE
+
     def at_all(self, designs: Sequence[Array]) -> list[Trial]:
         new = {design.tobytes(): design for design in designs if design.tobytes() not in self.trials}
         for (key, design), answer in zip(new.items(), self._simulate(list(new.values())), strict=True):

@@ -14,7 +14,8 @@ from outfall_kit.errors import SimulationError
 SAMPLES_PER_START = 4
 MOST_SAMPLINGS = 12
 # The changes of one variable at a time, as shares of its size, that must not give a better design.
-POLL_STEPS = (0.05, 0.01, 0.002)
+# By whether the figures are smooth.
+POLL_STEPS = {True: (0.02,), False: (0.05, 0.01, 0.002)}
 MOST_POLLS = 10
 
 
@@ -68,7 +69,7 @@ def polish(landscape: Landscape, task: Task, best: Trial) -> tuple[Trial, bool]:
     """Slopes mislead at a kink, so each variable is also moved alone, and any gain is followed up."""
     gain = max(10 * landscape.precision, 1e-8) if task.admits(best.figures) else 1e-2
     for _ in range(MOST_POLLS):
-        for share in POLL_STEPS:
+        for share in POLL_STEPS[landscape.is_smooth]:
             near = neighbours(landscape, best, share)
             better = min(near, key=lambda trial: task.rank(trial.figures), default=best)
             if improves(task, better, best, gain):
