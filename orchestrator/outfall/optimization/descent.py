@@ -2,7 +2,7 @@
 
 SLSQP expects smooth functions that exist everywhere. A plant has kinks, cliffs and designs that cannot be
 simulated, so it runs in rounds: each is scaled anew at the best design so far and kept within a reach of
-it, and a round that gets nowhere is followed by one with a shorter reach.
+it. After a round that gets stuck, the next keeps clear of any cliff nearby, or else has a shorter reach.
 """
 
 import warnings
@@ -18,7 +18,7 @@ from outfall.optimization.landscape import Landscape, Trial
 from outfall.optimization.task import Task
 
 MOST_ROUNDS = 20
-STEPS_IN_A_ROUND = 40
+STEPS_IN_A_ROUND = 60
 # In multiples of each variable's size.
 LONGEST_REACH = 2.0
 SHORTEST_REACH = 2e-3
@@ -30,6 +30,14 @@ MOST_CUTS = 5
 FAILED = 1e6
 # Two designs that differ by less, in every variable, lead to the same optimum.
 SAME_PLACE = 0.02
+# As a share of its range: the least size of a variable that may reach 0, so that it can also leave 0.
+SMALLEST_STRIDE = 0.1
+# How far off a wall is looked for, as a share of a variable's size, and the least share that it adds.
+WALL_DISTANCE = 0.01
+LEAST_JUMP = 1e-4
+
+# Each variable and direction in which a design must not move.
+Walls = set[tuple[int, int]]
 
 
 class _Stop(Exception):
@@ -71,19 +79,54 @@ def _rounds(
     landscape: Landscape, task: Task, best: Trial, known: Sequence[Trial], *, restoring: bool
 ) -> Trial:
     reach = LONGEST_REACH
+    walls: Walls = set()
     for _ in range(MOST_ROUNDS):
         if restoring and task.admits(best.figures):
             break
-        found, converged = _Round(landscape, task, best, known, restoring).run(reach)
+        attempt = _Round(landscape, task, best, known, restoring)
+        found, converged = attempt.run(reach, walls)
+        if not restoring and not converged and _was_ahead(task, attempt.latest, found):
+            pulled_in = _rounds(landscape, task, attempt.latest, (), restoring=True)
+            found = min(found, pulled_in, key=lambda trial: task.rank(trial.figures))
         enough = 10 * landscape.precision if task.admits(best.figures) else 1e-3
         progress, best = improves(task, found, best, enough), found
         if not restoring and not task.admits(best.figures):
             break
-        if not progress:
-            reach /= 20
-            if converged or reach < SHORTEST_REACH:
-                break
+        if converged and not progress:
+            break
+        before = walls
+        if not restoring and not converged:
+            walls = _walls_at(landscape, task, best) | (set() if progress else walls)
+        if progress:
+            reach = min(4 * reach, LONGEST_REACH)
+        elif walls <= before and (reach := reach / 20) < SHORTEST_REACH:
+            break
     return best
+
+
+def _was_ahead(task: Task, latest: Trial, best: Trial) -> bool:
+    """SLSQP often moves along the outside of a limit, well ahead of the best design within it."""
+    if latest.figures is None or best.figures is None or task.admits(latest.figures):
+        return False
+    return task.admits(best.figures) and task.cost(latest.figures) < task.cost(best.figures)
+
+
+def _walls_at(landscape: Landscape, task: Task, trial: Trial) -> Walls:
+    """Where a small move of one variable fails, or does far more harm than its slope foretold."""
+    assert trial.figures is not None
+    slopes, walls = landscape.slopes(trial), set()
+    harms = np.zeros((len(task.limits), len(task.weights)))
+    for row, limit in zip(harms, task.limits, strict=True):
+        row[limit.figure] = limit.slope * (limit.side != "equals")
+    harms = np.vstack([harms, task.weights / (abs(task.cost(trial.figures)) or 1)])
+    least = np.append([max(-limit.excess(trial.figures), 0) for limit in task.limits], 0) + LEAST_JUMP
+    for move, near in landscape.neighbours(trial, WALL_DISTANCE).items():
+        foretold = harms @ slopes @ (near.design - trial.design)
+        if near.figures is None or np.any(
+            harms @ (near.figures - trial.figures) > 5 * np.abs(foretold) + least
+        ):
+            walls.add(move)
+    return walls
 
 
 class _Round:
@@ -94,8 +137,10 @@ class _Round:
     ) -> None:
         self._landscape, self._task, self._start, self._known = landscape, task, start, known
         self._restoring, self._best, self._cuts = restoring, start, 0
+        # The last design that a line search accepted.
+        self.latest = start
         self._free = landscape.box.free
-        self._sizes = landscape.box.sizes(start.design)[self._free]
+        self._sizes = landscape.box.sizes(start.design, SMALLEST_STRIDE)[self._free]
         self._origin = start.design[self._free]
         # A variable that stays above 0 moves by ratios, which straightens the usual laws of sizing.
         self._by_ratio = landscape.box.low[self._free] > 0
@@ -116,14 +161,17 @@ class _Round:
             self._offsets[row] = -sign * limit.slope * limit.value
             self._by_slack[row, k : k + 1] = 1
 
-    def run(self, reach: float) -> tuple[Trial, bool]:
+    def run(self, reach: float, walls: Walls) -> tuple[Trial, bool]:
         """The best design met, and whether SLSQP found its conditions for an optimum fulfilled."""
         box, task, start, count = self._landscape.box, self._task, self._start, len(self._free)
         assert start.figures is not None
         slacks = [limit.breach(start.figures) for limit in task.limits if self._restoring]
         origin = np.array([0.0] * count + slacks)
         low, high = (np.clip(self._point_of(edge), -reach, reach) for edge in (box.low, box.high))
-        bounds = list(zip(low, high, strict=True))
+        bounds = [
+            (0 if (i, -1) in walls else down, 0 if (i, 1) in walls else up)
+            for i, down, up in zip(self._free, low, high, strict=True)
+        ]
         first_cost = task.cost(start.figures)
         steepness = float(np.linalg.norm(task.weights @ self._slopes_at(origin)))
         # SLSQP's first step is the gradient itself.
@@ -198,6 +246,7 @@ class _Round:
         trial, self._cuts = self._trial(point), 0
         if trial.figures is None:
             raise _Stop
+        self.latest = trial
         if id(trial) not in self._slopes:
             stretch = self._rates * np.where(self._by_ratio, trial.design[self._free], 1)
             self._slopes[id(trial)] = self._landscape.slopes(trial)[:, self._free] * stretch

@@ -59,6 +59,13 @@ class Landscape:
     def best(self, task: Task) -> Trial:
         return min(self.trials.values(), key=lambda trial: task.rank(trial.figures))
 
+    def neighbours(self, trial: Trial, share: float) -> dict[tuple[int, int], Trial]:
+        """By variable and direction, each moved alone by a share of its size."""
+        steps = share * self.box.sizes(trial.design)
+        moves = [(i, sign) for i in self.box.free for sign in (-1, 1)]
+        found = self.at_all([self.box.moved(trial.design, i, sign * steps[i]) for i, sign in moves])
+        return {move: near for move, near in zip(moves, found, strict=True) if near is not trial}
+
     def slopes(self, trial: Trial, *, central: bool = False) -> Array:
         """A row for each figure. Where a neighbour fails, the other side is taken; where both do, 0."""
         assert trial.figures is not None

@@ -44,7 +44,10 @@ def margins_at(landscape: Landscape, task: Task, optimum: Trial, *, central: boo
     if rows and (steepness := np.linalg.norm(gradient)):
         lowest = [-np.inf if limit.side == "equals" else 0 for limit in active.values()] + [0] * len(edges)
         normals = (np.array(rows) * sizes * np.array(factors)[:, None])[:, free]
-        multipliers = steepness * lsq_linear(normals.T, -gradient / steepness, (lowest, np.inf), "bvls").x
+        # Where a limit and a bound say the same, this slight charge on bounds leaves the price to the limit.
+        system = np.vstack([normals.T, 1e-4 * np.eye(len(rows))[len(active) :]])
+        target = np.append(-gradient / steepness, np.zeros(len(edges)))
+        multipliers = steepness * lsq_linear(system, target, (lowest, np.inf), "bvls").x
     prices = (0.0 - multipliers * factors).tolist()
     return Margins(
         dict(zip(active, prices, strict=False)),

@@ -8,12 +8,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from outfall.files import PathLike
-from outfall.master.calls import Array
 from outfall.optimization.evaluation import is_exact
 from outfall.optimization.plant_files import plant_files, refuse_overwriting
 from outfall.optimization.problem import Problem
 from outfall.optimization.reading import Feeds, read_problem
-from outfall.optimization.solving import solve
+from outfall.optimization.solving import Solution, solve
 from outfall.optimization.summary import summarise
 from outfall.plant import Changes, Plant
 from outfall.results.folder import summary_text, write_results
@@ -52,14 +51,16 @@ def optimum_of(problem: Problem, workers: int | None, scheduler: str | None, *, 
             # Starting a worker would take longer than the check.
             checker = stack.enter_context(Executor(1, progress=progress))
         solution = solve(problem, executor, checker, progress=progress)
-    return Optimum(summarise(problem, solution), problem, solution.found.best.design)
+    return Optimum(summarise(problem, solution), problem, solution)
 
 
 class Optimum:
     """What `outfall.optimize` returns. `summary` is what `summary.json` holds."""
 
-    def __init__(self, summary: dict[str, Any], problem: Problem, design: Array) -> None:
-        self.summary, self._problem, self._design = summary, problem, design
+    def __init__(self, summary: dict[str, Any], problem: Problem, solution: Solution) -> None:
+        self.summary, self._problem, self._design = summary, problem, solution.found.best.design
+        checked = zip(problem.loads, solution.verdict.results, strict=False)
+        self._results = {load.name: case.result for load, case in checked if case.result}
 
     @property
     def feasible(self) -> bool:
@@ -88,7 +89,7 @@ class Optimum:
     def _page(self, plants: Mapping[str, str]) -> Page:
         from outfall.optimization.report import page_of
 
-        return page_of(self.summary, self._problem.document, plants)
+        return page_of(self.summary, self._problem.document, self._results, plants)
 
     def _repr_html_(self) -> str:
         return self._page({}).fragment()

@@ -9,21 +9,31 @@ from outfall.optimization.wording import BOUNDS, MARGINS, cases_in, checks_in, s
 from outfall.report import charts
 from outfall.report.numbers import Number, number_text
 from outfall.report.page import Page
+from outfall.report.reading import Reading, titled
+from outfall.report.sections.cost import add_cost
+from outfall.report.sections.effluent import add_effluent
+from outfall.report.sections.flowsheet import add_flowsheet
+from outfall.results.result import Result
 
 Summary = Mapping[str, Any]
 
 
-def page_of(summary: Summary, study: Document, plants: Mapping[str, str]) -> Page:
-    """`plants` are the texts of the plant files, by name."""
+def page_of(
+    summary: Summary, study: Document, results: Mapping[str, Result], plants: Mapping[str, str]
+) -> Page:
+    """`results` has the load case to show, by name. `plants` are the texts of the plant files, by name."""
     page = Page(f"Optimum of {summary['study']}", " ".join(cases_in(summary)))
     _answer(page, summary)
     _design(page, summary)
     _constraints(page, summary)
     for key, front in summary["fronts"].items():
         _front(page, summary, key, front)
-    if "cost" in summary:
-        _cost(page, summary["cost"])
     _scans(page, summary)
+    for name, result in results.items():
+        plant = Reading(result, prefix=f"cases.{name}.")
+        add_cost(page, plant)
+        add_effluent(page, plant)
+        add_flowsheet(page, plant)
     page.section("Checks")
     page.notes(checks_in(summary))
     page.warnings(summary["warnings"])
@@ -42,10 +52,6 @@ def page_of(summary: Summary, study: Document, plants: Mapping[str, str]) -> Pag
 
 def _unit(unit: str) -> str:
     return "" if unit == "1" else unit
-
-
-def _titled(name: str, unit: str) -> str:
-    return f"{name}, {unit}" if _unit(unit) else name
 
 
 def _answer(page: Page, summary: Summary) -> None:
@@ -120,12 +126,12 @@ def _constraints(page: Page, summary: Summary) -> None:
 
 def _front(page: Page, summary: Summary, key: str, front: Summary) -> None:
     goal, reached = summary["goal"], [point for point in front["points"] if point["feasible"]]
-    limit = _titled(f"{key} {RELATIONS[front['side']]}", front["unit"])
+    limit = titled(f"{key} {RELATIONS[front['side']]}", front["unit"])
     page.section(f"The cost of {key}")
     if reached:
         x = [point["limit"] for point in reached]
         for name, title, caption in (
-            ("objective", _titled(goal["key"], goal["unit"]), "Each point is an optimum of its own."),
+            ("objective", titled(goal["key"], goal["unit"]), "Each point is an optimum of its own."),
             ("marginal_cost", "Margin", "What one more unit of the limit changes."),
         ):
             chart = charts.lines({title: (x, [point[name] for point in reached])}, limit, title)
@@ -145,27 +151,9 @@ def _front(page: Page, summary: Summary, key: str, front: Summary) -> None:
     )
 
 
-def _cost(page: Page, cost: Summary) -> None:
-    money, items = cost["currency"], dict(sorted(cost["items"].items(), key=lambda item: -item[1]["npv"]))
-    page.section("Cost")
-    if items:
-        worth = {"NPV": [item["npv"] for item in items.values()]}
-        page.chart(charts.bars(list(items), worth, f"Net present value, {money}"))
-    columns = ("investment", "operating", "npv")
-    page.table(
-        ["Item", f"Investment, {money}", f"Operating, {money}/y", f"NPV, {money}"],
-        (
-            [name, *(Number(item[key], decimals=0) if key in item else None for key in columns)]
-            for name, item in [*items.items(), ("Total", cost)]
-        ),
-        f"By {cost['price_book']}, over {cost['lifetime']:g} years at {100 * cost['interest_rate']:g} %.",
-        strong={len(items)},
-    )
-
-
 def _scans(page: Page, summary: Summary) -> None:
     page.section("One variable at a time")
-    goal = _titled(summary["goal"]["key"], summary["goal"]["unit"])
+    goal = titled(summary["goal"]["key"], summary["goal"]["unit"])
     for name, points in summary["scans"].items():
         groups = {
             "within the limits": [p for p in points if p["feasible"]],
@@ -177,5 +165,12 @@ def _scans(page: Page, summary: Summary) -> None:
             for label, group in groups.items()
             if group
         }
-        chart = charts.points(series, _titled(name, summary["variables"][name]["unit"]), goal)
+        chart = charts.points(series, titled(name, summary["variables"][name]["unit"]), goal)
+        simulated = [p for p in points if p["objective"] is not None]
+        alike = {
+            key: ([p["value"] for p in simulated], [p["report"][key] for p in simulated])
+            for key, result in summary["report"].items()
+            if result["unit"] == summary["goal"]["unit"] != ""
+        }
+        chart["data"] += charts.lines(alike, "", "")["data"]
         page.chart(chart, "The other variables stay at the optimum.", half=True)

@@ -15,7 +15,7 @@ SAMPLES_PER_START = 4
 MOST_SAMPLINGS = 12
 # The changes of one variable at a time, as shares of its size, that must not give a better design.
 # By whether the figures are smooth.
-POLL_STEPS = {True: (0.02,), False: (0.05, 0.01, 0.002)}
+POLL_STEPS = {True: (0.01,), False: (0.05, 0.01, 0.002)}
 MOST_POLLS = 10
 
 
@@ -70,7 +70,7 @@ def polish(landscape: Landscape, task: Task, best: Trial) -> tuple[Trial, bool]:
     gain = max(10 * landscape.precision, 1e-8) if task.admits(best.figures) else 1e-2
     for _ in range(MOST_POLLS):
         for share in POLL_STEPS[landscape.is_smooth]:
-            near = neighbours(landscape, best, share)
+            near = landscape.neighbours(best, share).values()
             better = min(near, key=lambda trial: task.rank(trial.figures), default=best)
             if improves(task, better, best, gain):
                 break
@@ -78,12 +78,6 @@ def polish(landscape: Landscape, task: Task, best: Trial) -> tuple[Trial, bool]:
             return best, True
         best = descend(landscape, task, _followed(landscape, task, best, better))
     return best, False
-
-
-def neighbours(landscape: Landscape, trial: Trial, share: float) -> list[Trial]:
-    box, sizes = landscape.box, landscape.box.sizes(trial.design)
-    designs = [box.moved(trial.design, i, sign * share * sizes[i]) for i in box.free for sign in (-1, 1)]
-    return [near for near in landscape.at_all(designs) if near is not trial]
 
 
 def _followed(landscape: Landscape, task: Task, origin: Trial, better: Trial) -> Trial:

@@ -24,11 +24,11 @@ class Box:
     def free(self) -> list[int]:
         return [int(index) for index in np.flatnonzero(self.high > self.low)]
 
-    def sizes(self, design: Array) -> Array:
+    def sizes(self, design: Array, smallest: float = SMALLEST_SIZE) -> Array:
         """What counts as a change of 100 % in each variable, at this design."""
         span = self.high - self.low
         # A range that keeps clear of 0 needs no floor, however many decades it covers.
-        floor = np.where(self.low * self.high > 0, 0, SMALLEST_SIZE * span)
+        floor = np.where(self.low * self.high > 0, 0, smallest * span)
         sizes: Array = np.clip(np.abs(design), floor, span)
         return sizes
 

@@ -40,6 +40,8 @@ class Verdict:
 def verify(problem: Problem, design: Array, executor: Executor) -> Verdict:
     cases = [asking(problem, k, design) for k in range(len(problem.loads))]
     cases = [case if case.steady else replace(case, fused=False) for case in cases]
+    shown = problem.figures[problem.objective[0]].load
+    cases[shown] = replace(cases[shown], whole=True)
     for case in cases:
         executor.prepare(replace(case, steady=False, fused=False))
     answers = executor.map(_afresh, cases)

@@ -9,6 +9,9 @@ from outfall.terminal.measures import System, shown_figure, shown_unit, shown_va
 from outfall.terminal.summary import labelled, show_cost
 from outfall.terminal.tables import figure_text, plain_console, print_table
 
+# A front with more variables shows them in the report only.
+MOST_COLUMNS = 3
+
 
 def show_optimum(summary: Mapping[str, Any], system: System = "si") -> None:
     console, goal = plain_console(), summary["goal"]
@@ -58,14 +61,18 @@ def show_optimum(summary: Mapping[str, Any], system: System = "si") -> None:
     if "cost" in summary:
         show_cost(summary["cost"], system)
     for key, front in summary["fronts"].items():
+        shown = {name: v["unit"] for name, v in summary["variables"].items() if name != key}
+        shown = shown if len(shown) <= MOST_COLUMNS else {}
         rows = [
             [
                 shown_figure(point["limit"], front["unit"], system),
                 shown_figure(point["objective"], goal["unit"], system) or "infeasible",
                 margin(point["marginal_cost"], front["unit"]),
+                *(shown_figure(point["design"].get(name), unit, system) for name, unit in shown.items()),
             ]
             for point in front["points"]
         ]
         limit = labelled(f"{key} {RELATIONS[front['side']]}", front["unit"], system)
-        print_table([limit, labelled(goal["key"], goal["unit"], system), "Margin"], rows)
+        names = (labelled(name, unit, system) for name, unit in shown.items())
+        print_table([limit, labelled(goal["key"], goal["unit"], system), "Margin", *names], rows)
     console.print(" ".join(checks_in(summary)), soft_wrap=True)
