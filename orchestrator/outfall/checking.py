@@ -7,13 +7,13 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from fmpy.validation import validate_fmu
 
 from outfall.files import PathLike
 from outfall.fmus.fmu import Fmu
 from outfall.fmus.foreign import describe
 from outfall.fmus.recipes import ForeignUnit
 from outfall.fmus.unpacking import unpack
+from outfall.influents.checking import influent_report, is_influent
 from outfall.master.instance import UnitFailure, running
 from outfall.plant import load
 from outfall.plants.mapping import Mapper
@@ -27,15 +27,25 @@ TRIAL_TIMEOUT_SECONDS = 60
 TRIAL_STEP = 1e-3
 
 
-def check(target: PathLike, *, set: dict[str, float | str] | None = None) -> dict[str, Any]:
-    """Examine an .fmu file, a plant or a study. `ok` says whether it is usable, and `problems` why not.
+def check(
+    target: PathLike, *, set: dict[str, float | str] | None = None, plant: PathLike | None = None
+) -> dict[str, Any]:
+    """Examine an .fmu file, a plant, a study or an influent. `ok` says if it is usable, `problems` why not.
 
+    An influent is read as `plant` would read it.
     Each foreign FMU takes one trial step, in a process of its own. That runs the FMU's code.
     """
     is_fmu = Path(target).suffix.lower() == ".fmu"
     report: dict[str, Any] = {"name": str(target), "kind": "fmu" if is_fmu else "plant", "warnings": []}
     try:
-        if not is_fmu and is_study(target):
+        if is_influent(target):
+            report["kind"] = "influent"
+            report |= influent_report(target, plant, set or {})
+        elif plant is not None:
+            raise InputError(
+                f"--plant says how to read an influent file, which {target} is not. Leave it out."
+            )
+        elif not is_fmu and is_study(target):
             report["kind"] = "study"
             report |= study_report(target, set)
         else:
@@ -50,6 +60,9 @@ def _open(folder: Path, label: str) -> Fmu:
 
 
 def _fmu_report(path: Path) -> dict[str, Any]:
+    # Only an FMU waits for this import.
+    from fmpy.validation import validate_fmu
+
     folder = unpack(path)
     theirs, fmu = describe(folder, str(path)), _open(folder, str(path))
     warnings = [f"It breaks the FMI standard: {problem}" for problem in validate_fmu(str(folder))]
@@ -74,12 +87,14 @@ def _fmu_report(path: Path) -> dict[str, Any]:
 
 
 def _plant_report(target: PathLike, changes: dict[str, float | str] | None) -> dict[str, Any]:
-    sheet = load(target, set=changes)._flowsheet
+    plant = load(target, set=changes)
+    sheet = plant._flowsheet
+    feeds = plant._intake.own_files()
     foreign = {name: unit for name, unit in sheet.units.items() if isinstance(unit, ForeignUnit)}
     return {
         "units": {name: unit.name for name, unit in sheet.units.items()},
         "fusable": sheet.fusable,
-        "warnings": sheet.warnings,
+        "warnings": [*sheet.warnings, *(text for feed in feeds for text in feed.warnings)],
         "problems": [problem for name, unit in foreign.items() for problem in _trial(unit.fmu.folder, name)],
     }
 

@@ -2,7 +2,7 @@
 
 from typing import Annotated
 
-from typer import Argument
+from typer import Argument, Option
 
 import outfall
 from outfall.commands.common import (
@@ -17,15 +17,20 @@ from outfall.commands.common import (
 @app.command()
 def check(
     target: Annotated[
-        str, Argument(metavar="FMU|PLANT|STUDY", help="An .fmu file, a plant or a study. Its code is run.")
+        str, Argument(metavar="FMU|PLANT|STUDY|INFLUENT", help="What to examine. Any code in it is run.")
     ],
+    plant: Annotated[
+        str | None, Option("--plant", metavar="PLANT", help="Read the influent as this plant would.")
+    ] = None,
     changes: Changes = None,
     as_json: Json = False,
 ) -> None:
-    """Say whether an FMU can join a plant, or a plant can run, and what is wrong if not."""
+    """Show how an influent file is read, or say whether an FMU can join a plant or a plant can run."""
+    from outfall.terminal.influent import show_influent
     from outfall.terminal.listings import show_check
 
-    report = outfall.check(target, set=values_of(changes))
-    deliver(report, as_json, lambda: show_check(report))
+    report = outfall.check(target, set=values_of(changes), plant=plant)
+    show = show_influent if report["kind"] == "influent" else show_check
+    deliver(report, as_json, lambda: show(report))
     if not report["ok"]:
         raise outfall.InputError("\n".join(report["problems"]))

@@ -1,5 +1,6 @@
 """Which influent a plant gets, how it is read for that plant, and what it changes in the plant."""
 
+import tomllib
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -11,13 +12,15 @@ from pydantic import ValidationError
 from outfall import durations
 from outfall.documents import Document
 from outfall.files import PathLike
+from outfall.influents.constant import constant_influent
 from outfall.influents.mapping import InfluentTable
 from outfall.influents.needs import COMPOSITION, Needs
-from outfall.influents.reader import read_influent
+from outfall.influents.reader import given_columns, read_influent
 from outfall.influents.series import TEMPERATURE, Influent
 from outfall.plants.flowsheet import Flowsheet
 from outfall.plants.plant_file import PlantFile
 from outfall.plants.settings import gather_settings
+from outfall.quantities import quantity
 from outfall_kit.errors import InputError, suggest
 
 # A file, or within Outfall one that has been read.
@@ -52,7 +55,10 @@ def changed_mapping(mapping: InfluentTable, changes: Changes) -> InfluentTable:
         for step in path:
             table[step] = table[step] if isinstance(table.get(step), dict) else {}
             table = table[step]
-        table[key] = value if key == "sheet" or "only" in path else _typed(value)
+        if isinstance(value, str) and value.startswith("["):
+            with suppress(tomllib.TOMLDecodeError):
+                value = tomllib.loads(f"list = {value}")["list"]
+        table[key] = value if key == "sheet" or "only" in path or isinstance(value, list) else _typed(value)
     try:
         return InfluentTable.model_validate(content)
     except ValidationError as error:
@@ -64,7 +70,7 @@ def changed_mapping(mapping: InfluentTable, changes: Changes) -> InfluentTable:
 
 def _typed(value: float | str) -> Any:
     if not isinstance(value, str):
-        return float(value)
+        return value if isinstance(value, bool | int | dict) else float(value)
     for kind in (int, float):
         with suppress(ValueError):
             return kind(value)
@@ -82,13 +88,14 @@ class Intake:
     changes: Changes
 
     def __post_init__(self) -> None:
-        if isinstance(constant := self.file.run.influent, dict) and self.sheet.source:
-            known = self.needs.accepted
-            place = f"{self.document.place('run', 'influent')}: run.influent"
-            for name in [name for name in constant if name not in known]:
-                raise InputError(f"{place}: an influent has no '{name}'. {suggest(name, known)}")
-            if known[0] not in constant:
-                raise InputError(f"{place}: give the constant flow {known[0]} too.")
+        """Faults of the plant file show as it is loaded."""
+        if self.sheet.source and self.mapping.columns:
+            try:
+                given_columns(self.mapping, self.needs)
+            except InputError as error:
+                raise InputError(f"{self.document.place('influent', 'columns')}: {error}") from None
+        if self.sheet.source and isinstance(self.file.run.influent, dict):
+            self.influent()
 
     @cached_property
     def needs(self) -> Needs:
@@ -105,8 +112,10 @@ class Intake:
             factor * sum(values.get(name, 0) for name, v in sheet.variables.items() if v.total == total)
             for total, factor in USUAL_FLOW.items()
         ]
-        if isinstance(constant := self.file.run.influent, dict) and units.get("Q") == "m3/d":
-            sizes.append(constant.get("Q", 0))
+        constant = self.file.run.influent
+        if isinstance(constant, dict) and units.get("Q") == "m3/d":
+            with suppress(InputError):
+                sizes.append(quantity(constant.get("Q", 0), "m3/d"))
         composition = {key: values.get(f"{source}.{key}", usual) for key, usual in COMPOSITION.items()}
         return Needs(units, composition, tuple(size for size in sizes if size))
 
@@ -117,11 +126,12 @@ class Intake:
             self._refuse_any(given, run.influent)
             return Influent.constant("the plant's own feed", {}, durations.seconds(run.duration))
         if given is None and isinstance(run.influent, dict):
-            columns = [
-                name for name in self.needs.accepted if name in self.needs.units or name in run.influent
-            ]
-            name = "the plant file's constant influent"
-            return Influent.constant(name, run.influent, durations.seconds(run.duration), columns)
+            try:
+                return constant_influent(
+                    run.influent, durations.seconds(run.duration), self.mapping, self.needs
+                )
+            except InputError as error:
+                raise InputError(f"{self.document.place('run', 'influent')}: run.influent: {error}") from None
         if found := self._read(given, run.influent):
             return found
         if self._records_switch:
@@ -145,6 +155,11 @@ class Intake:
         if not self.sheet.source:
             self._refuse_any(given, self.file.run.warmup)
         return self._read(given, self.file.run.warmup)
+
+    def own_files(self) -> list[Influent]:
+        """Those that the plant file names."""
+        named = (self.file.run.influent, self.file.run.warmup) if self.sheet.source else ()
+        return [feed for name in named if (feed := self._read(None, name))]
 
     def alike(self, influent: Influent, warmup: Influent | None) -> tuple[Influent, Influent | None]:
         """Both with a temperature, if either has one or the plant asks for one."""

@@ -2,6 +2,7 @@
 
 import codecs
 from typing import Annotated, Any, Literal, Self
+from zoneinfo import ZoneInfo
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
@@ -21,6 +22,14 @@ def _encoding(name: str) -> str:
         b"\0\0\0\0".decode(codecs.lookup(name).name)
     except (LookupError, ValueError):
         raise InputError(f"there is no encoding '{name}'. Name one such as cp1251 or gbk.") from None
+    return name
+
+
+def _zone(name: str) -> str:
+    try:
+        ZoneInfo(name)
+    except (LookupError, ValueError, OSError):
+        raise InputError(f"there is no time zone '{name}'. Name one such as Europe/Berlin, or UTC.") from None
     return name
 
 
@@ -94,10 +103,12 @@ class InfluentTable(Table):
     fractions: Fractions = Fractions()
     pattern: Pattern | None = None
     dates: Literal["day-first", "month-first", "year-first"] | None = None
+    time_zone: Annotated[str, AfterValidator(_zone)] | None = None
     decimal: Literal["point", "comma"] | None = None
     encoding: Annotated[str, AfterValidator(_encoding)] | None = None
     sheet: str | None = None
     missing: Annotated[list[str | float], BeforeValidator(_listed)] = []
+    below_limit: Literal["zero", "half", "limit"] | None = None
     # A heading, and what a row must have under it to count.
     only: dict[str, str | int] = {}
     repeats: Literal["refuse", "mean"] = "refuse"

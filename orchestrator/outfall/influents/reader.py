@@ -1,196 +1,220 @@
-"""Influent files: the benchmark's own, which have no header, and tables with named ASM1 columns."""
+"""An influent file, from its bytes to the rows that a plant takes. docs/influents.md has the rules."""
 
-import csv
 import os
-import re
-from collections.abc import Iterator
-from itertools import takewhile
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
-from numpy.typing import NDArray
 
-from outfall.files import PathLike, read_text
-from outfall.influents.mapping import InfluentTable
-from outfall.influents.needs import Needs
-from outfall.influents.series import COLUMNS, WHEN_ABSENT, Influent
-from outfall_kit.errors import InputError
-from outfall_kit.measures import SECONDS_PER_DAY, parse_measure
+from outfall.files import PathLike, read_bytes
+from outfall.influents.amounts import AmountReader, constant
+from outfall.influents.body import read_body
+from outfall.influents.cells import Array, Sheet
+from outfall.influents.doubts import time_doubt
+from outfall.influents.fractionation import components
+from outfall.influents.gaps import fill, gaps_between, in_order
+from outfall.influents.header import Header, find_header
+from outfall.influents.layout import Layout, find_layout, refuse_lacking
+from outfall.influents.mapping import Column, InfluentTable
+from outfall.influents.needs import TIME, Needs
+from outfall.influents.notes import Fault, Notes, listed, setting
+from outfall.influents.numerals import NumberReader
+from outfall.influents.patterns import patterned
+from outfall.influents.series import WHEN_ABSENT, Influent
+from outfall.influents.text_files import TextSheet
+from outfall.influents.times import TimeReader, Times
+from outfall.influents.vocabulary import ELSEWHERE, INLET, plain, squashed
+from outfall_kit.errors import InputError, suggest
+from outfall_kit.measures import SECONDS_PER_DAY
 
 MOST_MEGABYTES = 100
-# In units of the usual gap between rows.
-LONG_GAP = 10
-BENCHMARK_COLUMNS = ["time", "S_S", "X_BH", "X_S", "X_I", "S_NH", "S_I", "S_ND", "X_ND", "Q"]
-UNITS = {"time": "d", **dict.fromkeys(COLUMNS, "g/m3"), "Q": "m3/d", "S_ALK": "mol/m3"}
-SPELLINGS = {name.lower().replace("_", ""): name for name in UNITS} | {"t": "time", "flow": "Q"}
-# With a space, because a spreadsheet's errors start with "#" too.
-COMMENT = re.compile(r"\s*[#%]( |$)")
-UNIT_SPELLINGS = {r"\bdays?\b": "d", r"\b(hr|hours?)\b": "h", r"\bl\b": "L", r"g ?(N|COD|O2)\b": "g"}
-THOUSANDS = re.compile(r"[1-9]\d{0,2},\d{3}")
+ZIP, OLD_WORKBOOK = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
-Row = tuple[int, list[str]]
+
+@dataclass(frozen=True)
+class Reading:
+    """An influent, and how it came from its file."""
+
+    influent: Influent
+    form: dict[str, str]
+    layout: Layout
+    units: dict[str, str]
+    constants: dict[str, float]
+    unused: list[str]
+    # The file's own rows in order: their seconds from the first, and their values with NaN for none.
+    seconds: Array
+    measured: dict[str, Array]
+    # The first and last row's seconds since 1970, if the file has dates.
+    period: tuple[float, float] | None
+    gaps: list[dict[str, float]]
 
 
 def read_influent(
     file: PathLike, mapping: InfluentTable | None = None, needs: Needs | None = None
 ) -> Influent:
+    return read(file, mapping or InfluentTable(), needs or Needs()).influent
+
+
+def read(file: PathLike, mapping: InfluentTable, needs: Needs) -> Reading:
     if not isinstance(file, str | os.PathLike):
         raise InputError(
             f"An influent is the name of a file, not a {type(file).__name__}. Save it as CSV first."
         )
-    path = Path(file)
+    path, given = Path(file), given_columns(mapping, needs)
     try:
-        return _interpret(path.name, list(_split(read_text(path, MOST_MEGABYTES))), needs or Needs())
-    except _Fault as fault:
+        return _read(*_open(path, mapping, needs), mapping, given, needs, Notes(path.name))
+    except Fault as fault:
         raise InputError(f"{path}{fault}") from None
 
 
-class _Fault(Exception):
-    def __init__(self, message: str, line: int = 0, column: str = "") -> None:
-        super().__init__(f"{f', line {line}' if line else ''}{column and f', column {column}'}: {message}")
-
-
-def _split(text: str) -> Iterator[Row]:
-    lines = [(n, line) for n, line in enumerate(text.split("\n"), start=1) if line.strip('\t ,;"\x1a')]
-    # numpy and Matlab write the header as a comment.
-    leading = list(takewhile(lambda line: line[1].lstrip()[0] in "#%", lines))
-    header = [(n, line.lstrip("#% ")) for n, line in leading[-1:] if _names_columns(line)]
-    lines = header + [(n, line) for n, line in lines if not COMMENT.match(line) and n not in dict(header)]
-    if not lines:
-        raise _Fault("it has no rows. Give an influent file with a time, a flow and concentrations.")
-    last = lines[-1][1].strip()
-    # Commas that stand between blank-separated numbers are decimal marks.
-    separator = next((s for s in "\t;" if s in last), "," if last.count(",") > len(last.split()) - 2 else " ")
-    if separator == "," and re.search(r"\d \d", last):
-        separator = " "
-    for number, line in lines:
+def given_columns(mapping: InfluentTable, needs: Needs) -> dict[str, Column]:
+    """By the names of the plant's own quantities."""
+    given = {}
+    for key, column in mapping.columns.items():
+        name = key if key in needs.readable else "TSS" if key.upper() == "SS" and needs.has_asm1 else None
+        if not (name := name or needs.spellings.get(squashed(key))):
+            raise InputError(f"influent.columns: this plant takes no '{key}'. {suggest(key, needs.readable)}")
+        if name in given:
+            raise InputError(f"influent.columns: {name} is given twice, once as '{key}'. Use one name.")
+        if name == TIME and (column.value is not None or column.ignore):
+            raise InputError(f"influent.columns: the time needs a column, as in {key} = {{ column = 1 }}.")
         try:
-            cells = line.split() if separator == " " else next(csv.reader([line], delimiter=separator))
-        except csv.Error as error:
-            raise _Fault(f"it cannot be split into cells ({error}).", number) from None
-        cells = [cell.strip() for cell in cells]
-        while cells and not cells[-1]:
-            cells.pop()
-        yield number, cells
+            constant(name, column, needs) if column.value is not None else None
+        except InputError as error:
+            raise InputError(f"influent.columns.{key}: {error}") from None
+        given[name] = column
+    return given
 
 
-def _names_columns(line: str) -> bool:
-    words = re.findall(r"[a-z]+", line.lower().replace("_", ""))
-    return len(set(words) & set(SPELLINGS)) >= len(BENCHMARK_COLUMNS) // 2
+def _open(path: Path, mapping: InfluentTable, needs: Needs) -> tuple[Sheet, Header]:
+    content = read_bytes(path, MOST_MEGABYTES)
+    mapped = [key for column in mapping.columns.values() for key in column.column if isinstance(key, str)]
+    if content.startswith(OLD_WORKBOOK):
+        raise Fault("it is an xls workbook, or one with a password. Save it as xlsx or CSV, with none.")
+    if not content.startswith(ZIP):
+        text = TextSheet(content, mapping.encoding)
+        return text, find_header(text, needs.spellings, mapped)
 
+    # Only workbooks wait for openpyxl.
+    from outfall.influents.workbooks import worksheets
 
-def _interpret(name: str, rows: list[Row], needs: Needs) -> Influent:
-    line, first = rows[0]
-    warnings = []
-    if not any(re.match(r"[-+.\d]", cell) for cell in first):
-        columns, ignored = _read_header(line, first, needs)
-        rows = rows[1:]
-        if ignored:
-            warnings.append(f"{name}: these columns were not used: {', '.join(ignored)}.")
-        if absent := [
-            f"{key} = {value:g}" for key, value in WHEN_ABSENT.items() if key not in columns and needs.is_asm1
-        ]:
-            warnings.append(f"{name} lacks some columns, so these were assumed: {', '.join(absent)}.")
-    elif len(first) == len(BENCHMARK_COLUMNS) and needs.is_asm1:
-        columns = {key: (index, 1.0) for index, key in enumerate(BENCHMARK_COLUMNS)}
-    else:
-        raise _Fault(
-            f"it has {len(first)} columns and no header. Without a header, a file has the benchmark's ten: "
-            f"{', '.join(BENCHMARK_COLUMNS)}. Add a first row that names the columns.",
-            line,
-        )
-    if not rows:
-        raise _Fault("it has a header but no rows. Add the values.")
-    for number, cells in rows:
-        if len(cells) > len(first) or len(cells) <= max(index for index, _ in columns.values()):
-            raise _Fault(
-                f"it has {len(cells)} values where line {line} has {len(first)}. Correct the row.", number
-            )
-
-    decimal_comma = _has_decimal_commas(rows, [index for index, _ in columns.values()])
-    values = {
-        key: factor * _numbers(rows, index, key, decimal_comma) for key, (index, factor) in columns.items()
-    }
-    names = [key for key in needs.accepted if key in needs.units or key in values]
-    table = [values[key] if key in values else np.full(len(rows), WHEN_ABSENT[key]) for key in names]
-    days = _days(values["time"], rows)
-    gaps = np.diff(days)
-    if len(gaps) > 2 and gaps.max() > LONG_GAP * np.median(gaps):
-        warnings.append(
-            f"{name} has no rows for {gaps.max():.3g} days after line {rows[gaps.argmax()][0]}. "
-            "A straight line bridges that gap."
-        )
-    return Influent(name, np.column_stack([days, *table]), warnings=warnings, columns=names)
-
-
-def _read_header(line: int, cells: list[str], needs: Needs) -> tuple[dict[str, tuple[int, float]], list[str]]:
-    """Each known column's index and its factor to our unit, and the names of the others."""
-    columns, ignored = {}, []
-    units = {"time": "d", **{key: needs.units.get(key, "degC") for key in needs.accepted}}
-    spellings = {name.lower().replace("_", ""): name for name in units} | {"t": "time", "flow": "Q"}
-    for index, cell in enumerate(cells):
-        label, *unit = re.split(r"[(\[]", cell.rstrip(")]"), maxsplit=1)
-        key = spellings.get(re.sub(r"[\s_]", "", label.lower()))
-        if key is None:
-            ignored.append(cell or f"number {index + 1}")
-        elif key in columns:
-            raise _Fault(f"two columns give {key}. Remove or rename one.", line, cell)
-        else:
-            columns[key] = (index, _factor(unit[0], units[key], line, cell) if unit else 1.0)
-    if missing := [key for key in ("time", *needs.units) if key not in columns and key not in WHEN_ABSENT]:
-        raise _Fault(
-            f"the header lacks {', '.join(missing)}. The first row must name the time (in days), "
-            "the flow Q and the ASM1 components, or the file must be a benchmark file with no header.",
-            line,
-        )
-    return columns, ignored
-
-
-def _factor(unit: str, ours: str, line: int, cell: str) -> float:
-    spelled = unit.replace("³", "3").replace("^", "")
-    for written, meant in UNIT_SPELLINGS.items():
-        spelled = re.sub(written, meant, spelled)
-    try:
-        factor = parse_measure(spelled).factor_to(parse_measure(ours))
-    except InputError:
-        factor = None
-    if factor is None:
-        raise _Fault(f"'{unit}' cannot be converted to {ours}. Give the column in {ours}.", line, cell)
-    return factor
-
-
-def _has_decimal_commas(rows: list[Row], indices: list[int]) -> bool:
-    """Only where no other reading fits: no cell has a point, and some comma cannot mark thousands."""
-    if not any("," in cells[i] and not THOUSANDS.fullmatch(cells[i]) for _, cells in rows for i in indices):
-        return False
-    return not any("." in cells[i] for _, cells in rows for i in indices)
-
-
-def _numbers(rows: list[Row], index: int, key: str, decimal_comma: bool) -> NDArray[np.float64]:
-    numbers = np.empty(len(rows))
-    for row, (line, cells) in enumerate(rows):
+    sheets = worksheets(content)
+    names = [sheet.name for sheet in sheets]
+    sheets = [s for s in sheets if (plain(s.name) == plain(mapping.sheet) if mapping.sheet else not s.hidden)]
+    if not sheets:
+        raise Fault(f"it has no sheet '{mapping.sheet or ''}'. {suggest(mapping.sheet or '', names)}")
+    tables, faults = {}, []
+    for sheet in sheets:
         try:
-            number = float(cells[index].replace(",", ".") if decimal_comma else cells[index])
-        except ValueError:
-            number = np.nan
-        if not abs(number) < 1e15:
-            remedy = "Write plain numbers with one kind of decimal mark, and times in days."
-            raise _Fault(
-                f"'{cells[index]:.40}' is not a usable number. {remedy}", line, f"{index + 1} ({key})"
-            )
-        if number < 0 and key != "time":
-            raise _Fault(
-                f"{cells[index]} is negative. Correct it or remove the row.", line, f"{index + 1} ({key})"
-            )
-        numbers[row] = number
-    return numbers
+            tables[sheet] = find_header(sheet, needs.spellings, mapped)
+        except Fault as fault:
+            faults.append(fault)
+    if not tables:
+        raise faults[0]
+    enough = min(3, max(header.known for header in tables.values()))
+    likely = [sheet for sheet, header in tables.items() if header.known >= enough]
+    likely = [sheet for sheet in likely if not ELSEWHERE.search(plain(sheet.name))] or likely
+    # Sheets such as "Influent 2023" and "2024" may both be meant, so only the bare word decides.
+    likely = [sheet for sheet in likely if squashed(sheet.name) in INLET] or likely
+    if len(likely) > 1:
+        raise Fault(
+            f"its sheets {listed(sheet.name for sheet in likely)} could each be the influent. Choose with "
+            f"{setting('sheet', likely[0].name)}."
+        )
+    return likely[0], tables[likely[0]]
 
 
-def _days(times: NDArray[np.float64], rows: list[Row]) -> NDArray[np.float64]:
-    """From 0, and to the nearest second: the benchmark's files round 1/96 d down."""
-    seconds = np.round((times - times[0]) * SECONDS_PER_DAY)
-    for row in np.flatnonzero(np.diff(seconds) <= 0)[:1]:
-        message = f"its time is not at least a second after that of line {rows[row][0]}."
-        raise _Fault(f"{message} Sort the rows and remove repeats.", rows[row + 1][0])
-    days: NDArray[np.float64] = seconds / SECONDS_PER_DAY
-    return days
+def _read(
+    sheet: Sheet, header: Header, mapping: InfluentTable, given: dict[str, Column], needs: Needs, notes: Notes
+) -> Reading:
+    layout = find_layout(header, given, needs, notes)
+    body = read_body(sheet, layout, mapping.only, notes)
+    if not body:
+        raise Fault("none of its columns is used. Give constant values under [run], as influent = { ... }.")
+    lines = next(iter(body.values())).lines
+    numbers = NumberReader(sheet, body, mapping, notes, layout.is_benchmark)
+    clock = [(layout.header.headings[index], body[index]) for index in layout.columns[TIME]]
+    timer = TimeReader(numbers, mapping, notes, given.get(TIME, Column()).unit, layout.is_benchmark)
+    times = timer.read(clock) if clock else Times(np.zeros(1), "none")
+    amounts = AmountReader(body, layout, given, needs, numbers, notes)
+    found, constants = amounts.read(), amounts.constants()
+    empty = [
+        layout.header.label(n)
+        for name, ns in layout.columns.items()
+        if name not in (*found, TIME)
+        for n in ns
+    ]
+    unsaved = " A formula has a value only once a spreadsheet has saved it." * sheet.is_worksheet
+    refuse_lacking(
+        {*found, *constants},
+        layout.header,
+        needs,
+        f"Column {listed(empty)} is empty.{unsaved} " * bool(empty),
+    )
+    layout = replace(
+        layout, columns={name: ns for name, ns in layout.columns.items() if name in (*found, TIME)}
+    )
+    unused = _unused(layout, mapping, notes)
+
+    ordered = in_order(times.seconds, found, lines, mapping.repeats, notes)
+    days = ordered.seconds / SECONDS_PER_DAY
+    values = fill(ordered.seconds, ordered.values, notes)
+    values |= {name: np.full(len(days), value) for name, value in constants.items()}
+    if constants:
+        said = (f"{name} = {value:g} {needs.readable[name]}" for name, value in constants.items())
+        notes.assume(f"these were set constant: {listed(said)}.")
+    if times.is_assumed:
+        if doubt := time_doubt(days, values[needs.flow]):
+            raise Fault(doubt, header.row.line, clock[0][1].label)
+        notes.assume(f"its time has no unit, and was read as days: {days[-1]:.4g} from first row to last.")
+    gaps = gaps_between(ordered.seconds, lines[ordered.rows], notes)
+    if header.is_absent and layout.is_benchmark:
+        # They belong to the benchmark's format, so nothing is assumed.
+        values = {name: np.full(len(days), value) for name, value in WHEN_ABSENT.items()} | values
+
+    columns = components(values, needs, mapping.fractions, notes)
+    on_clock = times.seconds if times.is_time_of_day else times.local
+    influent = Influent(
+        notes.name,
+        np.column_stack([days, *columns.values()]),
+        warnings=notes.warnings,
+        columns=list(columns),
+        assumptions=notes.assumptions,
+        start_hour=0 if on_clock is None else float(on_clock[ordered.rows[0]] % SECONDS_PER_DAY / 3600),
+    )
+    return Reading(
+        influent if mapping.pattern is None else patterned(influent, mapping.pattern, notes),
+        sheet.form | {"decimal": "comma" if "comma" in numbers.marks else "point"},
+        layout,
+        {TIME: times.unit, **amounts.units},
+        constants,
+        unused,
+        ordered.seconds,
+        ordered.values,
+        None if times.local is None else (times.local[ordered.rows[0]], times.local[ordered.rows[-1]]),
+        gaps,
+    )
+
+
+def _unused(layout: Layout, mapping: InfluentTable, notes: Notes) -> list[str]:
+    header = layout.header
+    used, sifting = (
+        {n for indices in layout.columns.values() for n in indices},
+        set(map(squashed, mapping.only)),
+    )
+    unused = [
+        heading.text or f"number {index + 1}"
+        for index, heading in enumerate(header.headings)
+        if index not in used
+        and (heading.text or header.sample[0].cell(index))
+        and squashed(heading.text) not in sifting
+    ]
+    if unused:
+        # Whoever maps columns has looked at the others.
+        report = notes.assume if any(column.column for column in mapping.columns.values()) else notes.warn
+        report(f"these columns were not used: {listed(unused)}.")
+    for index, name in layout.passed_over.items():
+        if name in WHEN_ABSENT:
+            text = header.headings[index].text
+            notes.warn(f"to use '{text}' as {name}, give {setting(f'columns.{name}', text)}.")
+    return unused

@@ -27,13 +27,13 @@ def checked_tolerance(tolerance: float) -> float:
     return tolerance
 
 
-def _influent(entry: Any) -> str | dict[str, float]:
+def _influent(entry: Any) -> str | dict[str, float | str]:
     if isinstance(entry, str):
         return entry
     if not isinstance(entry, dict):
         raise InputError("give the name of a file, or a table with a constant flow Q and concentrations.")
     for name, value in entry.items():
-        if type(value) not in (int, float) or not 0 <= value < 1e15:
+        if type(value) is not str and (type(value) not in (int, float) or not 0 <= value < 1e15):
             raise InputError(f"{name} is {value!r}, but must be a number, at least 0.")
     return entry
 
@@ -49,7 +49,7 @@ class RunTable(Table):
     tolerance: Annotated[float, AfterValidator(checked_tolerance)] = TOLERANCE
     start: Literal["steady", "initial"] = "steady"
     evaluate_last: Duration | None = None
-    influent: Annotated[str | dict[str, float], PlainValidator(_influent)] | None = None
+    influent: Annotated[str | dict[str, float | str], PlainValidator(_influent)] | None = None
     # For a constant influent, or a plant with none.
     duration: Duration = "1d"
     warmup: str | None = None

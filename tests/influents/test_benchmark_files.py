@@ -56,16 +56,13 @@ def test_a_unit_in_the_header_is_converted(tmp_path):
         ("", "no rows"),
         (HEADER, "no rows"),
         (ROWS.replace("19000", "-19000"), r"line 2, column 10 \(Q\): -19000 is negative"),
-        (ROWS.replace("19000", "19,000"), r"line 2, column 10 \(Q\): '19,000'"),
-        (ROWS.replace("221", "NaN"), r"line 2, column 4 \(X_S\): 'NaN'"),
-        (ROWS.replace("221", ""), r"line 2, column 4 \(X_S\)"),
         (ROWS.replace("0.010416666", "#REF!"), r"line 2, column 1 \(time\): '#REF!'"),
         (ROWS.replace("\t17000", ""), "line 3: it has 9 values"),
-        (ROWS.replace("0.020833333", "0.01"), "line 3: its time"),
         (ROWS.replace("\n", "\t1\n"), "11 columns and no header"),
         (HEADER.replace("S_NH", "NH") + ROWS, "lacks S_NH"),
         (HEADER.replace("Q", "Q (kg)") + ROWS, "cannot be converted to m3/d"),
-        ("PK\x03\x04\0\0", "not a text file"),
+        ("PK\x03\x04\0\0", "no readable xlsx workbook"),
+        ("\x89PNG\0\0\0\x01", "not a text file"),
     ],
 )
 def test_a_faulty_file_is_refused_with_its_place(tmp_path, text, words):
