@@ -7,6 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+import outfall
 from outfall import InputError
 from outfall.quantities import quantity
 from outfall.terminal.measures import PRICED, US_CUSTOMARY, shown_unit, shown_value
@@ -99,3 +100,19 @@ def test_what_is_printed_can_be_read_back(unit):
 def test_the_usual_units_need_no_pint():
     code = "import sys; from outfall.quantities import quantity as q; q('5 MGD', 'L/s'); print(*sys.modules)"
     assert "pint" not in execute(sys.executable, "-c", code).stdout.split()
+
+
+def test_limits_assumptions_and_restated_costs_take_units(tmp_path):
+    (tmp_path / "plant.toml").write_text(
+        """format = 1
+        extends = "bsm1"
+        units.settler.area = { value = "16000 ft2", assumption = "a guess" }
+        limits.TSS = "0.02 g/L"
+        cost.design_flow = "5 MGD"
+        """
+    )
+    sheet = outfall.load(tmp_path / "plant.toml", prices="gillot-1999")._flowsheet
+    assert (sheet.limits["TSS"], sheet.values["cost.design_flow"]) == pytest.approx((20, 788.6274550))
+    assert "settler.area = 16000 ft2: a guess" in sheet.assumptions
+    with pytest.raises(InputError, match=r"limits\.TSS is '3 ft', but ft is a length"):
+        outfall.load("bsm1", set={"limits.TSS": "3 ft"})
