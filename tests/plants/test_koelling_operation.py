@@ -225,7 +225,7 @@ def test_a_year_of_records_gives_each_days_settings_and_cost(tmp_path):
 
 
 def test_a_pump_that_stops_and_starts_costs_the_same_coupled_and_fused(tmp_path):
-    records = write_records(tmp_path / "week.csv", [[37000, bod, 200] for bod in (180, 110, 110, 180)])
+    records = write_records(tmp_path / "week.csv", [[37000, 0.6 * tss, tss] for tss in (250, 100, 100, 250)])
     coupled, fused = (plant().run(records, step="1h", fused=fused) for fused in (False, True))
     assert [coupled.timeseries["reactor.no_wasting"][day] for day in range(4)] == [0, 1, 1, 0]
     assert coupled.summary["cost"]["operating"] == pytest.approx(fused.summary["cost"]["operating"], rel=1e-4)
