@@ -15,6 +15,12 @@ PORTS = {
     "pump": (["inlet"], ["outlet"]),
     "tank": (["inlet"], ["outlet"]),
     "takacs_settler": (["inlet"], ["overflow", "underflow"]),
+    "primary_clarifier": (["inlet"], ["overflow", "underflow"]),
+    "thickener": (["inlet"], ["overflow", "underflow"]),
+    "dewatering": (["inlet"], ["cake", "reject"]),
+    "holding_tank": (["inlet"], ["outlet"]),
+    "fraction_splitter": (["inlet"], ["side", "rest"]),
+    "bypass": (["inlet"], ["treated", "bypassed"]),
 }
 
 
@@ -24,7 +30,7 @@ def load(unit, ports, weights):
 
 def rise(unit, output):
     """Per day, along the unit's own rates."""
-    if not unit.states:
+    if output not in unit.references:
         return 0
     knowns = [unit.references[state] for state in unit.states]
     return (
@@ -37,9 +43,10 @@ def rise(unit, output):
 def test_what_enters_leaves_or_is_held(native_fmus, name, seed):
     random, (inlets, outlets) = np.random.default_rng(seed), PORTS[name]
     with driven(native_fmus[name], "ModelExchange") as unit:
-        changed = [*unit.inputs, *(state for state in unit.states if not state.startswith("window"))]
+        changed = [n for n in (*unit.inputs, *unit.states) if not n.startswith(("window", "fraction"))]
         unit.start(dict(zip(changed, unit.get(changed) * random.uniform(0, 3, len(changed)), strict=True)))
-        assert sum(unit.get([f"{p}.Q" for p in outlets])) == pytest.approx(
+        filling = rise(unit, "volume") if "volume" in unit.outputs else 0
+        assert sum(unit.get([f"{p}.Q" for p in outlets])) + filling == pytest.approx(
             sum(unit.get([f"{p}.Q" for p in inlets]))
         )
         for quantity, weights in {"COD": COD, "N": N}.items():
