@@ -30,6 +30,7 @@ def on_off_controller() -> Unit:
     clock.update[departed] = (1 - unit.steady) * would_depart
 
     unit.output("command", where(is_above > 0, above, below), ANY, "One of the two commands")
+    unit.output("actual", y, ANY, "The measurement, for the time series")
     unit.check(
         unit.steady * would_depart <= 0,
         "this steady state holds the switch still, but with a measurement of {measurement} and a threshold "

@@ -23,7 +23,7 @@ def pi_controller() -> Unit:
 
     on = unit.output("active", where(enabled >= 0.5, 1, 0), "1", "1 while the controller is on")
     target = unit.output("target", setpoint, ANY, "The set point in force")
-    e = unit.output("error", target - y, ANY, "Set point less measurement")
+    e = unit.let("error", target - unit.output("actual", y, ANY, "The measurement, for the time series"))
     raw = unit.let("unlimited", offset + K * e + integral)
     u = unit.let("limited", clip(raw, low, high))
 

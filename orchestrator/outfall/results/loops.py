@@ -1,4 +1,4 @@
-"""The benchmark's criteria for each PI loop, and what about a plant's instruments is worth a warning."""
+"""The benchmark's criteria for each control loop, and what about a plant's instruments is worth a warning."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from outfall.durations import describe
+from outfall.master.calls import Array
 from outfall.master.protocol import Protocol
 from outfall.master.simulation import Outcome
 from outfall.plants.flowsheet import Flowsheet, unit_of
@@ -14,20 +15,32 @@ from outfall.results.samples import Samples
 
 
 def loop_criteria(sheet: Flowsheet, samples: Samples) -> dict[str, Any]:
-    return {name: _loop(sheet, samples, name) for name in sorted(_of_type(sheet, "pi_controller"))}
+    """Of every unit with a `measurement`, a `command` and a `setpoint` or `threshold`, whoever wrote it."""
+    candidates = [name for name in sorted(sheet.units) if f"{name}.measurement" in sheet.variables]
+    loops = {name: _loop(sheet, samples, name) for name in candidates if f"{name}.command" in sheet.recorded}
+    return {name: loop for name, loop in loops.items() if loop}
 
 
-def _loop(sheet: Flowsheet, samples: Samples, name: str) -> dict[str, Any]:
+def _loop(sheet: Flowsheet, samples: Samples, name: str) -> dict[str, Any] | None:
     """As in the benchmark's code: on the true value, and on the command before any actuator."""
-    measured, target = f"{name}.measurement", samples[f"{name}.target"]
-    error = samples[f"{name}.error"]
+
+    def series(*keys: str) -> Array | None:
+        found = (_series(sheet, samples, f"{name}.{key}") for key in keys)
+        return next((values for values in found if values is not None), None)
+
+    measured, actual = f"{name}.measurement", series("actual", "measurement")
     for sensor in _of_type(sheet, "sensor"):
         if _sources(sheet, f"{name}.measurement") == [f"{sensor}.reading"]:
-            measured, error = f"{sensor}.signal", target - samples[f"{sensor}.actual"]
+            measured, actual = f"{sensor}.signal", samples[f"{sensor}.actual"]
+    target, switched = series("target", "setpoint", "threshold"), series("active")
     handle = f"{name}.command"
     moved = _moved_by(sheet, handle)
+    # A switch that only turns other loops on and off holds nothing at its threshold.
+    if target is None or actual is None or (moved and all(moves.endswith(".enabled") for moves in moved)):
+        return None
 
-    active = samples[f"{name}.active"] >= 0.5
+    error = target - actual
+    active = np.full(len(error), True) if switched is None else switched >= 0.5
     position = samples[handle]
     changes = np.abs(np.diff(position)) if len(position) > 1 else np.zeros(1)
     # A loop that is switched off has no error to answer for.
@@ -56,6 +69,23 @@ def _loop(sheet: Flowsheet, samples: Samples, name: str) -> dict[str, Any]:
             "std_of_changes": float(changes.std()),
         },
     }
+
+
+def _series(sheet: Flowsheet, samples: Samples, name: str) -> Array | None:
+    """Any variable's samples, if the time series has what it follows."""
+    if name not in sheet.variables:
+        return None
+    total = np.zeros(len(samples))
+    for source, factor in sheet.sources.get(name, [(name, 1.0)]):
+        # A tank's outlet is recorded as the state that it repeats.
+        state = source.replace(".outlet.", ".")
+        if recorded := next((own for own in (source, state) if own in sheet.recorded), None):
+            total += factor * samples[recorded]
+        elif source in sheet.values:
+            total += factor * sheet.values[source]
+        else:
+            return None
+    return total
 
 
 def _moved_by(sheet: Flowsheet, output: str) -> list[str]:

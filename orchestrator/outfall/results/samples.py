@@ -16,6 +16,9 @@ class Samples:
         count = max(1, round(seconds / SAMPLE_SECONDS))
         self._times = outcome.days[-1] - self.days + np.arange(count) * self.days / count
 
+    def __len__(self) -> int:
+        return len(self._times)
+
     def __getitem__(self, name: str) -> Array:
         outcome = self._outcome
         values: Array = np.interp(self._times, outcome.days, outcome.series[:, outcome.names.index(name)])
