@@ -69,6 +69,7 @@ def test_the_switch_has_hysteresis_and_waits_for_its_sample(fmus, rests_above):
     values = {"threshold": 2, "band": 1, "above": 0, "below": 240, "interval": 2, "measurement": 3}
     with driven(fmus["on_off_controller"]) as unit:
         unit.start(values | {"rests_above": rests_above})
+        unit.step(2 * MINUTE)
         commands = []
         for reading in (1.6, 1.4, 2.4, 2.6):
             unit.set({"measurement": reading})
@@ -96,9 +97,11 @@ def test_a_slow_sensor_reaches_ninety_per_cent_at_its_response_time_and_holds_it
 
 def test_an_analyser_shows_each_sample_one_interval_late(tmp_path):
     with driven(outfall.build(sensor("D"), out=tmp_path)["sensor"]) as unit:
-        unit.start({"signal": 1, "noise": 0}).step(MINUTE)
+        assert unit.start({"signal": 1, "noise": 0})["reading"] == 1
+        unit.step(MINUTE)
         unit.set({"signal": 12})
         assert list(series(unit, "reading", 20 * MINUTE, 4)) == [1, 1, 10, 10]
+        assert "outside its range of 0 to 10" in unit.log[0]
 
 
 def noise(fmus, seconds, count, **values):
@@ -141,7 +144,7 @@ def test_a_quick_respirometer_reads_the_uptake_of_its_sample_at_its_own_oxygen(f
 
 def test_dosed_carbon_arrives_as_substrate_and_dilutes_the_rest(fmus):
     with driven(fmus["carbon_dosing"]) as unit:
-        unit.start({"inlet.Q": 998, "inlet.S_S": 0, "inlet.S_NH": 10, "flow": 2})
+        unit.start({"inlet.Q": 998, "inlet.S_S": 0, "inlet.S_NH": 10, "flow_": 2})
         assert unit.get(["outlet.Q", "outlet.S_S", "outlet.S_NH", "dosed"]) == pytest.approx([1000, 800, 9.98, 800])
 
 

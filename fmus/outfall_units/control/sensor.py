@@ -10,6 +10,9 @@ from outfall_kit.language import Unit, clip, where
 from outfall_kit.language.noise import LARGEST_SEED, joined_noise
 from outfall_units.control.signals import ANY, MINUTES_PER_DAY, SHORTEST_INTERVAL, interval, lagged, limits
 
+# The share of its range by which a signal may leave that without a warning.
+NOTICEABLE = 0.01
+
 
 class SensorClass(NamedTuple):
     """Times are in minutes."""
@@ -56,9 +59,16 @@ def sensor(sensor_class: str = "A", lags: int | None = None) -> Unit:
     sampling = unit.clock(period=T / MINUTES_PER_DAY)
     taken = unit.sampled("taken", 0, ANY, "The last sample")
     shown = unit.sampled("shown", 0, ANY, "The sample on show")
+    holding = unit.sampled("holding", 0, "1", "1 once there is a sample to show")
     sampling.update[taken] = live
-    sampling.update[shown] = where(unit.time * (delayed - 0.5) > 0, taken, live)
+    sampling.update[shown] = where(holding * (delayed - 0.5) > 0, taken, live)
+    sampling.update[holding] = where((1 - unit.steady) * T > 0, 1, 0)
 
-    unit.output("reading", where((1 - unit.steady) * T > 0, shown, live), ANY, "What it reads")
+    unit.output("reading", where(holding > 0, shown, live), ANY, "What it reads")
     unit.output("actual", signal, ANY, "The true value, by which a loop is judged")
+    unit.check(
+        (signal - clip(signal, low, high)) ** 2 <= (NOTICEABLE * (high - low)) ** 2,
+        "its signal is {signal}, outside its range of {minimum} to {maximum}. Widen that, if it should be read.",
+        fatal=False,
+    )
     return unit
