@@ -48,7 +48,12 @@ def test_the_coupled_closed_loop_in_dry_weather(closed_loop, published, weather)
     # The report had other noise, and one seed differs from another by up to a tenth.
     for name, handle in {"oxygen": "KLa5", "nitrate": "Qa"}.items():
         loop, theirs = summary["loops"][f"{name}_control"], report[f"{name}_loop"]
-        ours = [loop["error"]["IAE"], loop["error"]["std"], loop["handle"]["mean"], loop["handle"]["std_of_changes"]]
+        ours = [
+            loop["error"]["IAE"],
+            loop["error"]["std"],
+            loop["handle"]["mean"],
+            loop["handle"]["std_of_changes"],
+        ]
         keys = ["IAE", "std_error", f"mean_{handle}", f"std_of_{handle}_changes"]
         assert ours == pytest.approx([theirs[key] for key in keys], rel=0.1)
 
@@ -90,6 +95,7 @@ def test_a_switched_recycle_does_not_reach_the_effluent(tmp_path, one_day):
         format = 1
         extends = "bsm1"
         run = { step = "1min", start = "initial" }
+        cost.recirculation_flow = 1500
         [units]
         internal_recycle.flow = "nitrate.command"
         return_sludge.flow = "returning.command"
@@ -112,9 +118,9 @@ def test_dosed_carbon_is_counted_and_balanced(tmp_path):
         run = { start = "initial", influent = { Q = 18446, S_S = 70, S_NH = 30 }, evaluate_last = "1d" }
         units.carbon = { type = "carbon_dosing", flow = 2 }
     """)
-    summary = outfall.load(tmp_path / "plant.toml").run(step="1min").summary
+    summary = outfall.load(tmp_path / "plant.toml").run(step="10s").summary
     assert summary["criteria"]["EC"] == pytest.approx(800)
-    assert abs(summary["balance"]["COD"]) < 1e-3
+    assert abs(summary["balance"]["COD"]) < 1e-4
     assert any("does not price" in text for text in summary["warnings"])
 
 

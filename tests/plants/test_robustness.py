@@ -77,7 +77,9 @@ def test_a_loop_is_never_cut_and_a_unit_of_one_plant_leaves_the_other_alone(stud
 
 
 def test_changed_weights_change_the_figure(study):
-    plant = study("perturbations.a.scale.flow = 1.1", ["bsm1"], set={"cost.energy_weight": 35}).summary["plants"]["bsm1"]
+    plant = study("perturbations.a.scale.flow = 1.1", ["bsm1"], set={"cost.energy_weight": 35}).summary[
+        "plants"
+    ]["bsm1"]
     old = plant["criteria_2002"]
     assert plant["robustness"]["nominal"] == pytest.approx(old["TCI"] + 10 * (old["AE"] + old["PE"]))
 
@@ -95,7 +97,9 @@ def test_weather_is_given_or_found_or_else_made_up_and_labelled(study, one_day, 
     assert shares["storm"] > 0.01
 
     given_ones = study(both, ["bsm1"], dry, rain=one_day, storm=one_day).summary
-    assert [entry["influent"] for entry in given_ones["robustness"]["perturbations"].values()] == ["day.csv"] * 2
+    assert [entry["influent"] for entry in given_ones["robustness"]["perturbations"].values()] == [
+        "day.csv"
+    ] * 2
     assert given_ones["plants"]["bsm1"]["robustness"]["index"] is None
 
 
@@ -119,7 +123,9 @@ def test_made_up_weather_is_about_as_wet_as_the_benchmarks(bsm1, weather, name):
 
 def test_the_command_labels_synthetic_weather_and_reports_it(tmp_path, one_day):
     arguments = ["compare", *PLANTS, "--robustness", "--fused", "--step", "15min", "--influent", str(one_day)]
-    done = CliRunner().invoke(app, [*arguments, "--prices", "amerlinck-2001", "--workers", "2", "--out", str(tmp_path)])
+    done = CliRunner().invoke(
+        app, [*arguments, "--prices", "amerlinck-2001", "--workers", "2", "--out", str(tmp_path)]
+    )
     assert done.exit_code == 0, done.output
     figures = json.loads((tmp_path / "summary.json").read_text())["plants"]["bsm1-3do"]["robustness"]
     assert len(figures["sensitivities"]) == 8

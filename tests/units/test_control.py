@@ -81,7 +81,9 @@ def test_the_actuator_has_the_benchmarks_time_constant_and_its_own_limits(fmus):
     with driven(fmus["actuator"]) as unit:
         unit.start({"command": 500, "maximum": 244})
         t = np.arange(1, 9) * 3.89 / 4
-        assert series(unit, "delivered", MINUTE, 8) == pytest.approx(244 - 100 * (1 + t) * np.exp(-t), rel=1e-4)
+        assert series(unit, "delivered", MINUTE, 8) == pytest.approx(
+            244 - 100 * (1 + t) * np.exp(-t), rel=1e-4
+        )
 
 
 def test_the_index_offers_every_sensor_class():
@@ -145,7 +147,9 @@ def test_a_quick_respirometer_reads_the_uptake_of_its_sample_at_its_own_oxygen(f
 def test_dosed_carbon_arrives_as_substrate_and_dilutes_the_rest(fmus):
     with driven(fmus["carbon_dosing"]) as unit:
         unit.start({"inlet.Q": 998, "inlet.S_S": 0, "inlet.S_NH": 10, "flow_": 2})
-        assert unit.get(["outlet.Q", "outlet.S_S", "outlet.S_NH", "dosed"]) == pytest.approx([1000, 800, 9.98, 800])
+        assert unit.get(["outlet.Q", "outlet.S_S", "outlet.S_NH", "dosed"]) == pytest.approx(
+            [1000, 800, 9.98, 800]
+        )
 
 
 def test_a_tank_at_ten_degrees_has_the_cold_rates_and_at_fifteen_no_others(fmus):

@@ -107,7 +107,8 @@ class Signals:
         for source, factor in driven:
             if variable.kind == "parameter":
                 raise InputError(
-                    f"{name} is fixed in a run, so it cannot follow the output {source}. Give it a number."
+                    f"{name} is fixed in a run, so it cannot follow the output {source}. Give it a number"
+                    f"{f' in {variable.unit}' if variable.unit else ''}, in your plant file or with --set."
                 )
             if factor != 1:
                 raise InputError(
