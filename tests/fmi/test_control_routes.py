@@ -33,7 +33,13 @@ effluent = { type = "effluent" }
 probe = { type = "sensor", signal = "tank.outlet.S_O", seed = 7 }
 control = { type = "pi_controller", measurement = "probe.reading" }
 blower = { type = "actuator", command = "control.command" }
-dose = { type = "on_off_controller", measurement = "meter.uptake_rate", threshold = 1100, above = 0, below = 2 }
+
+[units.dose]
+type = "on_off_controller"
+measurement = "meter.uptake_rate"
+threshold = 1100
+above = 0
+below = 2
 """
 WATCHED = ["tank.S_O", "tank.S_S", "meter.uptake_rate", "probe.reading", "blower.delivered", "dose.command"]
 

@@ -99,15 +99,25 @@ def test_a_switched_recycle_does_not_reach_the_effluent(tmp_path, one_day):
         [units]
         internal_recycle.flow = "nitrate.command"
         return_sludge.flow = "returning.command"
-        nitrate = { type = "on_off_controller", measurement = "tank2.outlet.S_NO", threshold = 1, band = 0.4, above = 5000, below = 90000 }
-        returning = { type = "on_off_controller", measurement = "influent.outlet.Q", threshold = 18000, above = 36000, below = 9000 }
+        [units.nitrate]
+        type = "on_off_controller"
+        measurement = "tank2.outlet.S_NO"
+        threshold = 1
+        band = 0.4
+        above = 5000
+        below = 90000
+        [units.returning]
+        type = "on_off_controller"
+        measurement = "influent.outlet.Q"
+        threshold = 18000
+        above = 36000
+        below = 9000
     """)
     result = outfall.load(tmp_path / "plant.toml").run(one_day)
     rows, loop = result.timeseries, result.summary["loops"]["nitrate"]
     assert (loop["setpoint"], loop["handle"]["max_change"]) == (1, pytest.approx(85000))
     assert rows["returning.command"].nunique() == 2
-    passed = rows["recycle_splitter.rest.Q"] - rows["returning.command"]
-    assert passed.to_numpy() == pytest.approx(rows["influent.outlet.Q"].to_numpy())
+    assert list(rows["effluent.Q"]) == pytest.approx(list(rows["influent.outlet.Q"] - 385))
 
 
 def test_dosed_carbon_is_counted_and_balanced(tmp_path):

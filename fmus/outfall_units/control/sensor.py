@@ -68,7 +68,7 @@ def sensor(sensor_class: str = "A", lags: int | None = None) -> Unit:
     unit.output("actual", signal, ANY, "The true value, by which a loop is judged")
     unit.check(
         (signal - clip(signal, low, high)) ** 2 <= (NOTICEABLE * (high - low)) ** 2,
-        "its signal is {signal}, outside its range of {minimum} to {maximum}. Widen that, if it should be read.",
+        "its signal is {signal}, outside its range of {minimum} to {maximum}. Widen that to read it.",
         fatal=False,
     )
     return unit

@@ -120,13 +120,15 @@ class Stepper:
         else:
             # A unit that only samples does so as the step ends, and must see a switch made at that instant.
             integrates = unit.fmu.foreign or unit.fmu.interface.of_kind("state", "integral")
+            # A switched flow also arrives mixed into smooth ones. Only if all ramp alike is no water lost.
+            flows = {unit.prefix + name for terms in unit.fmu.interface.flow_sums.values() for name in terms}
             path = Parabolas(
                 self._history,
                 sources,
                 [name in self._kinked for name in inputs],
                 self._weights,
                 straight=unit.fmu.slopes == "first",
-                held=[name in self._stepwise for name in inputs],
+                held=[name in self._stepwise and name not in flows for name in inputs],
                 held_at=START if integrates else END,
             )
             setters = unit.setter(inputs, path.values), unit.slope_setter(inputs, path.derivatives)

@@ -16,7 +16,7 @@ from outfall.results.samples import Samples
 
 def loop_criteria(sheet: Flowsheet, samples: Samples) -> dict[str, Any]:
     """Of every unit with a `measurement`, a `command` and a `setpoint` or `threshold`, whoever wrote it."""
-    candidates = [name for name in sorted(sheet.units) if f"{name}.measurement" in sheet.variables]
+    candidates = [name for name in sorted(sheet.units) if _has(sheet, f"{name}.measurement")]
     loops = {name: _loop(sheet, samples, name) for name in candidates if f"{name}.command" in sheet.recorded}
     return {name: loop for name, loop in loops.items() if loop}
 
@@ -73,7 +73,7 @@ def _loop(sheet: Flowsheet, samples: Samples, name: str) -> dict[str, Any] | Non
 
 def _series(sheet: Flowsheet, samples: Samples, name: str) -> Array | None:
     """Any variable's samples, if the time series has what it follows."""
-    if name not in sheet.variables:
+    if not _has(sheet, name):
         return None
     total = np.zeros(len(samples))
     for source, factor in sheet.sources.get(name, [(name, 1.0)]):
@@ -131,9 +131,15 @@ def _of_type(sheet: Flowsheet, unit_type: str) -> list[str]:
     return [name for name, recipe in sheet.units.items() if recipe.name == unit_type]
 
 
+def _has(sheet: Flowsheet, name: str) -> bool:
+    """An input that follows a sum has become one variable for each term."""
+    return name in sheet.variables or name in sheet.sources
+
+
 def _sources(sheet: Flowsheet, name: str) -> list[str]:
     return [source for source, _ in sheet.sources.get(name, ())]
 
 
 def _unit(sheet: Flowsheet, names: list[str]) -> str:
-    return next((unit for name in names if (unit := sheet.variables[name].unit)), "")
+    units = (sheet.variables[name].unit for name in names if name in sheet.variables)
+    return next(filter(None, units), "")
