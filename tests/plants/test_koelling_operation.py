@@ -132,6 +132,7 @@ def test_a_refusal_says_what_to_change_and_a_unit_gives_one_only(values, message
     with pytest.raises(outfall.SimulationError, match=message) as refusal:
         steady(values)
     assert str(refusal.value).count("reactor: ") <= 1
+    assert re.match(r"(primary|reactor|aeration): ", str(refusal.value))
 
 
 def test_the_area_that_a_refusal_asks_for_is_just_enough():
@@ -231,13 +232,18 @@ def test_a_pump_that_stops_and_starts_costs_the_same_coupled_and_fused(tmp_path)
     assert coupled.summary["cost"]["operating"] == pytest.approx(fused.summary["cost"]["operating"], rel=1e-4)
 
 
-def test_an_overloaded_day_is_named_and_may_be_let_pass(tmp_path):
-    records = write_records(tmp_path / "week.csv", [[Q, 180, 200] for Q in (3e4, 3e4, 3e4, 5e4, 3e4)])
-    with pytest.raises(outfall.SimulationError, match=r"day 3 of the influent.*final clarifier is too small"):
-        plant().run(records)
-    result = plant().with_values({"reactor.allow_overload": 1, "influent.flow": 1}).run(records)
-    assert list(result.timeseries["reactor.clarifier_load"][:5] > 1) == [False, False, False, True, False]
-    assert result.timeseries["reactor.recycle_ratio"][3] == pytest.approx(0.7)
+@pytest.mark.parametrize("fused", [False, True])
+@pytest.mark.parametrize("day", [0, 1, 4])
+def test_an_overloaded_day_is_named_and_may_be_let_pass(tmp_path, day, fused):
+    # The flood overloads the clarifier in the mean too.
+    flows = [7e4 if d == day else 3.6e4 for d in range(5)]
+    records = write_records(tmp_path / "week.csv", [[Q, 180, 200] for Q in flows])
+    roomy = plant().with_values({"primary.area": "13000 ft2"})
+    with pytest.raises(outfall.SimulationError, match=f"^At day {day} of the influent: reactor: the final"):
+        roomy.run(records, fused=fused)
+    result = roomy.with_values({"reactor.allow_overload": 1, "influent.flow": 1}).run(records, fused=fused)
+    assert list(result.timeseries["reactor.clarifier_load"][:5] > 1) == [d == day for d in range(5)]
+    assert result.timeseries["reactor.recycle_ratio"][day] == pytest.approx(0.7)
     assert all(word in " ".join(result.summary["warnings"]) for word in ("overloaded", "flow had no effect"))
 
 

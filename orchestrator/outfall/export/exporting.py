@@ -33,6 +33,8 @@ def export(
 
     with started(sheet, replace(protocol, fused=True), progress=progress) as start:
         at_start = start.values | start.stepper.read_all()
+        if not sheet.has_states:
+            start.stepper.check_start()
     warnings = [f"The plant starts from a state that is not steady: {start.complaint}."] * bool(
         start.complaint
     )

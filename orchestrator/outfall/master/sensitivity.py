@@ -8,7 +8,7 @@ import numpy as np
 from outfall.fmus.store import fmus_of
 from outfall.master.calls import Array
 from outfall.master.instance import running
-from outfall.master.steady import STABLE_GROWTH, find_steady_state, searching
+from outfall.master.steady import STABLE_GROWTH, checking, find_steady_state, searching
 from outfall.plants.flowsheet import Flowsheet
 from outfall_kit.errors import SimulationError
 from outfall_kit.measures import SECONDS_PER_DAY
@@ -60,8 +60,8 @@ def steady_point(
             derivatives = direct[:, count:] - direct[:, :count] @ np.linalg.solve(
                 shifted, slopes[:count, count:]
             )
-        # Units make their checks as they step.
-        plant.step(0, 1)
+        with checking():
+            plant.step(0, 1)
     return SteadyPoint(
         steady.states, np.array([found[name] for name in results]), derivatives, [*plant.warnings]
     )

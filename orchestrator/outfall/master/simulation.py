@@ -14,7 +14,7 @@ from outfall.master.calls import Array
 from outfall.master.instance import UnitFailure, running
 from outfall.master.protocol import Protocol
 from outfall.master.settling import settle
-from outfall.master.steady import SteadyState, find_steady_state
+from outfall.master.steady import SteadyState, checking, find_steady_state
 from outfall.master.stepper import Stepper
 from outfall.plants.flowsheet import Flowsheet
 from outfall.progress import task
@@ -63,7 +63,8 @@ class Start:
 def started(sheet: Flowsheet, protocol: Protocol, *, progress: bool) -> Iterator[Start]:
     recipes: dict[str, Recipe] = {"": sheet.fused()} if protocol.fused else dict(sheet.units)
     orders: list[tuple[Recipe, Runtime]] = [(recipe, protocol.runtime) for recipe in recipes.values()]
-    solving = protocol.from_steady_state and sheet.fusable
+    searched = protocol.from_steady_state and sheet.has_states
+    solving = searched and sheet.fusable
     built = fmus_of([*orders, (sheet.fused(), "native")] if solving else orders, progress=progress)
     fmus = dict(zip(recipes, built, strict=False))
     with ExitStack() as stack, np.errstate(all="ignore"):
@@ -75,7 +76,7 @@ def started(sheet: Flowsheet, protocol: Protocol, *, progress: bool) -> Iterator
             steady = SteadyState({})
             if solving:
                 steady = find_steady_state(built[-1], sheet.made_steady(sheet.values), protocol.mean_row)
-            elif protocol.from_steady_state:
+            elif searched:
                 steady = settle(sheet, protocol, kept, progress=progress)
             values = sheet.with_links(protocol.with_window(sheet.values | steady.states))
             units = [
@@ -102,8 +103,8 @@ def solve_steady(sheet: Flowsheet, protocol: Protocol, *, progress: bool) -> Out
         if start.complaint:
             raise SimulationError(f"The plant has no stable steady state: {start.complaint}. Run it instead.")
         final = start.values | start.stepper.read_all()
-        # Units make their checks as they step.
-        start.stepper.step(0, protocol.settling_step)
+        with checking():
+            start.stepper.step(0, protocol.settling_step)
     final |= {name: final[source] for name, source in sheet.connections.items()}
     row = np.array([[final[name] for name in sheet.recorded]])
     warnings = [text for unit in start.stepper.units for text in unit.warnings]
@@ -116,6 +117,8 @@ def simulate(sheet: Flowsheet, protocol: Protocol, *, progress: bool) -> Outcome
         *_sampling_warnings(sheet, protocol),
     ]
     with started(sheet, protocol, progress=progress) as start:
+        if not sheet.has_states:
+            start.stepper.check_start()
         days, series = _step_through(start.stepper, sheet.recorded, protocol, progress)
         final = start.values | start.stepper.read_all()
     # Native FMUs refuse to give such a number.

@@ -46,9 +46,20 @@ def searching() -> Iterator[None]:
         ) from None
 
 
+@contextmanager
+def checking() -> Iterator[None]:
+    """Around a step from the steady state, in which units make their checks. No day is to be named."""
+    try:
+        yield
+    except UnitFailure as failure:
+        raise SimulationError(str(failure)) from None
+
+
 def find_steady_state(
     fused: Fmu, values: Mapping[str, float], influent: Array, *, near: Mapping[str, float] | None = None
 ) -> SteadyState:
+    if not fused.interface.of_kind("state"):
+        return SteadyState({})
     with searching(), running("", fused, influent) as plant, running("", fused, influent) as probe:
         for instance in (plant, probe):
             instance.enter_initialisation(values, SETTLING_TOLERANCE)

@@ -17,6 +17,8 @@ from outfall_kit.measures import SECONDS_PER_DAY
 # Gauss-Seidel with that interpolation, or Jacobi: every unit holds the values of the step's start.
 Scheme = Interpolation | Literal["jacobi"]
 STEPS_IN_BLOCK = 256
+# In seconds. Our FMUs take so little for rounding, and let the next step start at 0 again.
+MOMENT = 1e-7
 
 
 class Turn(NamedTuple):
@@ -162,6 +164,11 @@ class Stepper:
         for unit in fresh:
             unit.exit_initialisation()
         self._history[:END] = self.latest
+
+    def check_start(self) -> None:
+        """Units check as they step, and those with no memory would never see the inputs of the start."""
+        for unit in self.units:
+            unit.step(0, MOMENT)
 
     def step(self, start: float, length: float) -> None:
         """In seconds. Every step has one length, but the last may be shorter."""

@@ -109,6 +109,11 @@ class Flowsheet:
     def fusable(self) -> bool:
         return not any(isinstance(unit, ForeignUnit) for unit in self.units.values())
 
+    @cached_property
+    def has_states(self) -> bool:
+        """If not, each instant is a steady state of its own. A foreign FMU may hide some."""
+        return not self.fusable or any(v.kind == "state" for v in self.variables.values())
+
     def refuse_foreign(self, done: str) -> None:
         if foreign := [name for name, unit in self.units.items() if isinstance(unit, ForeignUnit)]:
             raise InputError(
