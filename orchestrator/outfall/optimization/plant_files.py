@@ -47,7 +47,7 @@ def _text(problem: Problem, load: Load, design: Array, feasible: bool) -> str:
     content = extend_plant(plant._document.merged(extend_plant), {}, plant._document.path.parent)
     content["description"] = f"The design found by {Path(problem.document.label).name}"
     run = content["run"] = content["run"] | load.files
-    run |= {key: value for key in ("step", "evaluate_last") if (value := getattr(case, key))}
+    run |= {key: value for key in ("step", "evaluate_last", "tolerance") if (value := getattr(case, key))}
     if plant._book:
         book = problem.study.prices or ""
         run["prices"] = book if is_built_in("price_books", book) else str(Path(book).absolute())

@@ -69,6 +69,7 @@ class Case:
     evaluate_last: str | None = None
     fused: bool = False
     jacobi: bool = False
+    tolerance: float | None = None
     runtime: Runtime = "native"
     # Each `unit.variable` whose last value, or whose mean over the evaluation window, is wanted.
     final: Sequence[str] = ()
@@ -142,6 +143,7 @@ class Case:
                 evaluate_last=self.evaluate_last,
                 fused=self.fused,
                 jacobi=self.jacobi,
+                tolerance=self.tolerance,
                 runtime=self.runtime,
                 progress=progress,
             )

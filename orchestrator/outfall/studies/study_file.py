@@ -8,13 +8,13 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any, Literal, TypeVar
 
-from pydantic import BeforeValidator
+from pydantic import AfterValidator, BeforeValidator
 
 from outfall.builtin import STUDY_KINDS, Kind, is_built_in
 from outfall.documents import Content, Document
 from outfall.files import PathLike
 from outfall.plant import Changes, Feed, Plant, load
-from outfall.plants.plant_file import Duration
+from outfall.plants.plant_file import Duration, checked_tolerance
 from outfall.studies.cases import Case
 from outfall_kit.economics.price_book import Amount, Table
 from outfall_kit.errors import InputError, suggest
@@ -92,6 +92,7 @@ class Conditions(Table):
     scale: dict[str, Amount] = {}
     step: Duration | None = None
     evaluate_last: Duration | None = None
+    tolerance: Annotated[float, AfterValidator(checked_tolerance)] | None = None
     # By default, whenever the plant can be.
     fused: bool | None = None
 
@@ -107,6 +108,7 @@ class Conditions(Table):
             scale=self.scale,
             step=self.step,
             evaluate_last=self.evaluate_last,
+            tolerance=self.tolerance,
             fused=plant._flowsheet.fusable if self.fused is None else self.fused,
             **rest,
         )
