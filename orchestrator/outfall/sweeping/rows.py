@@ -37,7 +37,10 @@ def measure(order: Order) -> Row | Failure:
     if isinstance(case, Failure):
         return case
     result = case.simulate()
-    every = result.mean | figures_of(result.summary)
+    # Most of a steady state's thousands of figures are in groups that nobody asked for.
+    heads = tuple(key.partition(".")[0].partition("*")[0] for key in keys)
+    groups = {name: group for name, group in result.summary.items() if name.startswith(heads)}
+    every = result.mean | figures_of(groups)
     figures: dict[str, float] = {}
     unknown = {}
     for key in keys:
@@ -48,7 +51,7 @@ def measure(order: Order) -> Row | Failure:
             found = {} if value is None else {key: value}
         figures |= found
         if not found and key in required:
-            unknown[key] = no_such_number(key, every)
+            unknown[key] = no_such_number(key, result.mean | figures_of(result.summary))
     return Row(figures, result.summary["warnings"], unknown)
 
 
