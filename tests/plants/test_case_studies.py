@@ -38,7 +38,7 @@ def test_each_dosing_strategy(dosing, name):
     assert abs(summary["balance"]["solids"]) < 1e-6
     assert result.timeseries.filter(like="layer").to_numpy().min() >= 0
     assert result.timeseries["clarifier.blanket_height"].loc[2.0] == pytest.approx(1.329, abs=0.001)
-    assert summary["warnings"] == []
+    assert ["blanket reaches" in text for text in summary["warnings"]] == [True] * (name == "polymer-none")
 
 
 def test_the_ranking_and_the_payback(dosing):

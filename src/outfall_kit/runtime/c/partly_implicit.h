@@ -23,7 +23,7 @@ static const double PARTLY_GAMMA = G;
 #undef G
 
 /* A state is stiff if it relaxes this many times within a step. */
-#define STIFF 1.5
+#define STIFF 1.1
 #define STEPS_PER_JACOBIAN 16
 
 static void choose_stiff_columns(Instance *m, double h) {
