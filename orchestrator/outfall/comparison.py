@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 from outfall.files import PathLike
 from outfall.fmus.fmu import Runtime
 from outfall.plant import Changes, Plant, load
+from outfall.plants.plant_file import checked_tolerance
 from outfall.results.folder import REPORT, SUMMARY, summary_text, write_results
 from outfall.results.result import Result
 from outfall.results.summary import FORMAT
@@ -62,6 +63,7 @@ def compare(
     evaluate_last: str | None = None,
     fused: bool = False,
     jacobi: bool = False,
+    tolerance: float | None = None,
     runtime: Runtime = "native",
     set: Changes | None = None,
     prices: PathLike | None = None,
@@ -84,7 +86,13 @@ def compare(
     # Where no plant can be fused, asking for it is an error.
     coupled = [name for name, plant in loaded.items() if fused and not plant._flowsheet.fusable]
     coupled = coupled if len(coupled) < len(loaded) else []
-    common = {"step": step, "evaluate_last": evaluate_last, "jacobi": jacobi, "runtime": runtime}
+    common: dict[str, Any] = {
+        "step": step,
+        "evaluate_last": evaluate_last,
+        "jacobi": jacobi,
+        "runtime": runtime,
+    }
+    common["tolerance"] = None if tolerance is None else checked_tolerance(tolerance)
     cases = {
         name: Case.of(plant, influent, warmup, fused=fused and name not in coupled, whole=True, **common)
         for name, plant in loaded.items()

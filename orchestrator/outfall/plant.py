@@ -16,7 +16,9 @@ from outfall.fmus.store import check_runtime
 from outfall.influents.choice import Changes, Feed, Intake, changed_mapping, split_changes
 from outfall.influents.series import Influent
 from outfall.master.protocol import SAMPLE_SECONDS, Protocol
-from outfall.master.simulation import simulate, solve_steady
+from outfall.master.saved_state import SavedState
+from outfall.master.simulation import solve_steady
+from outfall.master.step_guard import guarded
 from outfall.plants.assembly import assemble
 from outfall.plants.extension import extend_plant
 from outfall.plants.flowsheet import Flowsheet
@@ -39,6 +41,12 @@ def load(plant: PathLike, *, set: Changes | None = None, prices: PathLike | None
     `set` changes values, as in {"tank3.kla": 200}. `prices` replaces the plant's price book.
     """
     return Plant(Document.read("plants", plant), set or {}, None if prices is None else load_prices(prices))
+
+
+def _state_of(start: PathLike | Result) -> SavedState:
+    from outfall.results.state_file import read_state
+
+    return start._state() if isinstance(start, Result) else read_state(start)
 
 
 class Plant:
@@ -92,6 +100,7 @@ class Plant:
         influent: Feed | None = None,
         *,
         warmup: Feed | None = None,
+        start_from: PathLike | Result | None = None,
         step: str | None = None,
         evaluate_last: str | None = None,
         fused: bool = False,
@@ -101,11 +110,15 @@ class Plant:
         prices: PathLike | None = None,
         progress: bool = False,
     ) -> Result:
-        """Run from the steady state through the warm-up and the influent. None means as the file says."""
+        """Run from the steady state through the warm-up and the influent. None means as the file says.
+
+        `start_from` is a result or a saved state. It replaces the steady state and the file's own warm-up.
+        """
         check_runtime(runtime)
         if fused and jacobi:
             raise InputError("A fused plant has no master to choose. Ask for fused or for jacobi.")
-        sheet, protocol = self._prepared(influent, warmup, step, evaluate_last, prices=prices)
+        state = None if start_from is None else _state_of(start_from)
+        sheet, protocol = self._prepared(influent, warmup, step, evaluate_last, prices=prices, resumes=state)
         protocol = replace(
             protocol, fused=fused, runtime=runtime, scheme="jacobi" if jacobi else protocol.scheme
         )
@@ -114,7 +127,7 @@ class Plant:
         if fused and sheet.only("effluent"):
             # The step then only spaces the recorded rows, and percentiles need them this close.
             protocol = replace(protocol, step=min(protocol.step, SAMPLE_SECONDS))
-        outcome = simulate(sheet, protocol, progress=progress)
+        outcome = guarded(sheet, protocol, progress=progress)
         return Result(
             run_summary(self._document.label, sheet, protocol, outcome),
             outcome,
@@ -152,13 +165,14 @@ class Plant:
         *,
         prices: PathLike | None = None,
         lasting: bool = True,
+        resumes: SavedState | None = None,
     ) -> tuple[Flowsheet, Protocol]:
         """The two belong together, because an influent with a temperature changes the flowsheet."""
         plant = self if prices is None else Plant(self._document, self._changes, load_prices(prices))
-        protocol = self._protocol(influent, warmup, step, evaluate_last, lasting=lasting)
+        protocol = self._protocol(influent, warmup, step, evaluate_last, lasting=lasting, resumes=resumes)
         changes = self._intake.changes_for(protocol.influent)
         plant = plant.with_values(changes) if changes else plant
-        return plant._flowsheet, protocol
+        return resumes.applied_to(plant._flowsheet) if resumes else plant._flowsheet, protocol
 
     def _protocol(
         self,
@@ -168,10 +182,12 @@ class Plant:
         evaluate_last: str | None,
         *,
         lasting: bool = True,
+        resumes: SavedState | None = None,
     ) -> Protocol:
         """A steady state does not last, so it needs no warm-up, and one row is enough for it."""
         defaults, intake = self._file.run, self._intake
-        feed, before = intake.alike(intake.influent(influent), intake.warmup(warmup) if lasting else None)
+        warms_up = lasting and (warmup is not None or not resumes)
+        feed, before = intake.alike(intake.influent(influent), intake.warmup(warmup) if warms_up else None)
         for series in (feed, before):
             if lasting and series and len(series.rows) < 2:
                 raise InputError(
@@ -184,10 +200,11 @@ class Plant:
             step=durations.seconds(defaults.step if step is None else step),
             evaluated=evaluated,
             scheme=defaults.interpolation,
-            from_steady_state=defaults.start == "steady",
+            from_steady_state=defaults.start == "steady" and not resumes,
             settling_step=durations.seconds(defaults.step),
             tolerance=defaults.tolerance,
             remarks=remarks,
+            resumes=resumes,
         )
 
     def _window(self, asked: str | None, influent: Influent) -> tuple[float, list[str]]:

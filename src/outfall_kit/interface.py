@@ -122,6 +122,11 @@ STEADY_SEARCH = Variable(
     at_most=1,
 )
 
+# A parameter of the units that go on from a saved state, if they read the time.
+ELAPSED = Variable("resumed_after", "parameter", "d", "How long it ran before this run", 0.0, at_least=0)
+# How the names begin of the variables that add up one run's totals and means.
+WINDOW = "window."
+
 
 @dataclass(frozen=True)
 class Interface:
@@ -140,6 +145,8 @@ class Interface:
     periods: dict[str, float] = field(default_factory=dict)
     # The outlets' flows that are a sum of inputs, with each input's factor.
     flow_sums: dict[str, dict[str, float]] = field(default_factory=dict)
+    # Whether the time itself matters to it, through a clock, a table or an equation.
+    timed: bool = False
 
     @cached_property
     def references(self) -> dict[str, int]:

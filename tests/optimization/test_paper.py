@@ -89,7 +89,8 @@ def test_the_reference_optima(tmp_path, study, removal):
 def test_the_state_at_the_optimum_of_sanfins(sanfins):
     case = sanfins.summary["cases"]["main"]
     tank = {
-        "S_S": 2.598, "S_NO": 4.124, "S_NH": 0.1599, "S_ND": 0.6573, "S_ALK": 5.603, "X_I": 3873.2, "X_S": 17.959,
+        "S_S": 2.598, "S_NO": 4.124, "S_NH": 0.1599, "S_ND": 0.6573, "S_ALK": 5.603, "X_I": 3873.2,
+        "X_S": 17.959,
         "X_BH": 1425.0, "X_BA": 47.24, "X_P": 1364.3, "X_ND": 1.1257, "X_II": 787.55, "kla": 77.00,
     }  # fmt: skip
     assert {name: case["units"]["tank"][name] for name in tank} == pytest.approx(tank, rel=1e-3)

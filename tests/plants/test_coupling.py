@@ -45,8 +45,8 @@ def test_halving_the_step_shows_the_order(edited, tmp_path, scheme, order):
     plant = outfall.load(edited("bsm1", ('"quadratic"', f'"{scheme}"')))
 
     def ammonium(step, **options):
-        series = plant.run(ramp, warmup=level, step=f"{step}s", **options).timeseries["tank5.S_NH"]
-        return series.to_numpy()[:: 1800 // step][6:]
+        series = plant.run(ramp, warmup=level, step=f"{step}s", tolerance=1e-8, **options).timeseries
+        return series["tank5.S_NH"].to_numpy()[:: 1800 // step][6:]
 
     exact = ammonium(900, fused=True)
     errors = [np.abs(ammonium(step) - exact).max() for step in (600, 300, 150)]
@@ -55,7 +55,7 @@ def test_halving_the_step_shows_the_order(edited, tmp_path, scheme, order):
 
 def test_the_benchmarks_ammonium_converges(bsm1, weather):
     def ammonium(**options):
-        return bsm1.run(weather["dry"], **options).summary["effluent"]["mean"]["S_NH"]
+        return bsm1.run(weather["dry"], tolerance=1e-8, **options).summary["effluent"]["mean"]["S_NH"]
 
     exact = ammonium(fused=True)
     errors = [abs(ammonium(step=step) - exact) for step in ("10min", "5min", "150s")]
@@ -71,7 +71,10 @@ def test_a_step_that_passes_over_rows_is_warned_of(bsm1, tmp_path):
 
 
 def test_a_long_step_costs_a_fused_run_no_peaks(bsm1, one_day):
-    long, usual = (bsm1.run(one_day, step=step, fused=True).summary["effluent"] for step in ("1d", "5min"))
+    long, usual = (
+        bsm1.run(one_day, step=step, fused=True, tolerance=1e-8).summary["effluent"]
+        for step in ("1d", "5min")
+    )
     assert long["p95"] == pytest.approx(usual["p95"], rel=1e-5)
 
 

@@ -41,7 +41,7 @@ def looked_up(summary, key):
 
 
 def check_figures(page, summary):
-    """Each figure that names its place in the summary reads as that, to its last digit. Returns the places."""
+    """Each figure that names its place in the summary reads as that, to its last digit. Returns them."""
     shown = page.eval_on_selector_all("data", "all => all.map(each => [each.dataset.key, each.innerText])")
     for key, text in shown:
         digits = "".join(text.split()).removesuffix("%")

@@ -55,21 +55,28 @@ class UnitRecipe:
     terms: dict[str, int] = field(default_factory=dict)
     # For a unit that is not the library's.
     code: UserCode | None = None
+    # Whether its time goes on from an earlier run, and how many days of its tables that used up.
+    resumed: bool = False
+    rows_passed: float = 0
 
     @cached_property
     def key(self) -> str:
+        variant = [self.terms, self.resumed, self.rows_passed]
         if self.code:
-            return _key(self.name, [self.terms, self.code.digest])
+            return _key(self.name, [variant, self.code.digest])
         family = outfall_units.LIBRARY[self.name].module.rpartition(".")[0]
-        return _key(self.name, [self.structure, self.terms, source_version(family)])
+        return _key(self.name, [self.structure, variant, source_version(family)])
 
     def equations(self) -> Equations:
         from outfall_kit.language.composition import with_summed_inputs
         from outfall_kit.language.equations import Equations
+        from outfall_kit.language.resuming import resumed
 
         if self.code:
-            return with_summed_inputs(self.code.equations(), self.terms)
-        return with_summed_inputs(Equations.of(outfall_units.define(self.name, **self.structure)), self.terms)
+            own = self.code.equations()
+        else:
+            own = Equations.of(outfall_units.define(self.name, **self.structure))
+        return with_summed_inputs(resumed(own, self.rows_passed) if self.resumed else own, self.terms)
 
 
 @dataclass(frozen=True)

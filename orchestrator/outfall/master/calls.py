@@ -24,7 +24,7 @@ CO_SIMULATION = 1
 
 def address(array: NDArray[Any]) -> Any:
     """A ready-made argument, which ctypes passes fastest. It keeps its array alive."""
-    return ctypes.byref((ctypes.c_char * array.nbytes).from_buffer(array))
+    return ctypes.byref((ctypes.c_char * array.nbytes).from_buffer(array.data))
 
 
 def size(count: int) -> Any:
@@ -98,14 +98,16 @@ class _Callbacks(ctypes.Structure):
     ]
 
 
-@_Logger
-def _dispatch(environment: int, name: bytes, status: int, category: bytes, text: bytes | None) -> None:
+def _pass_on(environment: int, name: bytes, status: int, category: bytes, text: bytes | None) -> None:
     if environment in _listeners:
         _listeners[environment](status, (text or b"").decode(errors="replace"))
     else:
         from fmpy.fmi1 import printLogMessage
 
         printLogMessage(environment, name, status, category, text)
+
+
+_dispatch = _Logger(_pass_on)
 
 
 class Fmi2Calls(Calls):

@@ -73,6 +73,9 @@ class Instance:
 
         return listen
 
+    def in_port(self, name: str) -> bool:
+        return self.fmu.interface.in_port(name.removeprefix(self.prefix))
+
     def accept(self, status: int) -> None:
         if status > WARNING:
             self.is_running = False

@@ -13,6 +13,7 @@ from outfall.durations import describe
 from outfall.fmus.fmu import Runtime
 from outfall.influents.series import Influent, loads
 from outfall.master.calls import Array
+from outfall.master.saved_state import SavedState
 from outfall.master.stepper import Scheme
 from outfall.plants.flowsheet import EVALUATION_START
 from outfall.plants.plant_file import TOLERANCE
@@ -46,6 +47,8 @@ class Protocol:
     # Whether each FMU extrapolates its own inputs.
     extrapolated: bool = False
     remarks: list[str] = field(default_factory=list)
+    # The flowsheet has its states already.
+    resumes: SavedState | None = None
 
     @property
     def warmup_seconds(self) -> float:
@@ -83,7 +86,9 @@ class Protocol:
     def kinks(self) -> set[int]:
         """The steps that start on a row of the influent, two or more steps after the row before."""
         points = np.round(self.rows[:, 0] * SECONDS_PER_DAY / self.step, 6)
-        return set(points[1:][(points[1:] % 1 == 0) & (np.diff(points) >= 2)].astype(int).tolist())
+        # A resumed run is taken to have had rows as far apart before its start.
+        gaps = np.diff(points, prepend=-points[min(1, len(points) - 1)])
+        return set(points[(points % 1 == 0) & (gaps >= 2)].astype(int).tolist())
 
     def with_window(self, values: dict[str, float]) -> dict[str, float]:
         opening = (self.end - self.evaluated) / SECONDS_PER_DAY

@@ -2,20 +2,22 @@
 
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from outfall.durations import describe
 from outfall.fmus.fmu import Runtime
 from outfall.fmus.recipes import Recipe
-from outfall.fmus.store import fmus_of, interface_of
+from outfall.fmus.store import fmus_of
 from outfall.master.calls import Array
+from outfall.master.defects import Defect
 from outfall.master.instance import UnitFailure, running
 from outfall.master.protocol import Protocol
+from outfall.master.sampling import sampling_warnings
 from outfall.master.settling import settle
 from outfall.master.steady import SteadyState, checking, find_steady_state
-from outfall.master.stepper import Stepper
+from outfall.master.stepper import Past, Stepper
 from outfall.plants.flowsheet import Flowsheet
 from outfall.progress import task
 from outfall_kit.errors import SimulationError
@@ -35,6 +37,9 @@ class Outcome:
     days: Array
     series: Array
     warnings: list[str]
+    defect: Defect | None = None
+    # What the master needs to go on, as in a `SavedState`.
+    past: dict[str, Past] = field(default_factory=dict)
 
     def last(self, name: str, days: float) -> tuple[Array, Array]:
         """The times and values of a recorded variable in the last `days`."""
@@ -87,6 +92,8 @@ def started(sheet: Flowsheet, protocol: Protocol, *, progress: bool) -> Iterator
             )
             switches = {unit.prefix + EXTRAPOLATE.name: float(protocol.extrapolated) for unit in units}
             stepper.initialise(values | switches, protocol.tolerance)
+            if protocol.resumes and protocol.resumes.step == protocol.step:
+                stepper.go_on_from(protocol.resumes.past)
             yield Start(stepper, values, steady.complaint)
         except UnitFailure as failure:
             raise SimulationError(f"At {protocol.name_day(failure.day or 0)}: {failure}") from None
@@ -114,7 +121,7 @@ def solve_steady(sheet: Flowsheet, protocol: Protocol, *, progress: bool) -> Out
 def simulate(sheet: Flowsheet, protocol: Protocol, *, progress: bool) -> Outcome:
     warnings = [
         *protocol.warnings(has_effluent=bool(sheet.only("effluent"))),
-        *_sampling_warnings(sheet, protocol),
+        *sampling_warnings(sheet, protocol),
     ]
     with started(sheet, protocol, progress=progress) as start:
         if not sheet.has_states:
@@ -137,25 +144,9 @@ def simulate(sheet: Flowsheet, protocol: Protocol, *, progress: bool) -> Outcome
                 f"{unit.name} cannot interpolate, so its inputs are held for {describe(protocol.step)} at "
                 f"a time. Check the result at a step of {describe(LONGEST_QUIET_HOLD)} or less."
             )
-    return Outcome(final, sheet.recorded, days, series, warnings)
-
-
-def _sampling_warnings(sheet: Flowsheet, protocol: Protocol) -> Iterator[str]:
-    """Other units and the time series see a sampled output at the communication points only."""
-    values = sheet.with_links(sheet.values)
-    for unit, recipe in sheet.units.items():
-        for name, factor in interface_of(recipe).periods.items():
-            period = round(factor * values.get(f"{unit}.{name}", 0) * SECONDS_PER_DAY, 6)
-            if round(period / protocol.step, 6) % 1:
-                harm = (
-                    "the time series and its figures miss samples"
-                    if protocol.fused
-                    else "its samples act late"
-                )
-                yield (
-                    f"{unit} samples every {describe(period)}, which a step of {describe(protocol.step)} "
-                    f"does not divide, so {harm}. Use a step that does."
-                )
+    return Outcome(
+        final, sheet.recorded, days, series, warnings, start.stepper.meter.defect(), start.stepper.past()
+    )
 
 
 def _step_through(
@@ -173,6 +164,7 @@ def _step_through(
             first, stop = np.searchsorted(points, [taken, taken + len(block)], side="right")
             rows = block if stop - first == len(block) else block[points[first:stop] - taken - 1]
             rows.take(columns, 1, series[first:stop], "clip")
+            stepper.meter.add(block)
             taken += len(block)
             advance(taken)
     return (np.minimum(points * step, end) - protocol.warmup_seconds) / SECONDS_PER_DAY, series

@@ -8,6 +8,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from outfall.master.calls import ERROR, WARNING, Array, Call
+from outfall.master.defects import DefectMeter, Watched
 from outfall.master.instance import Instance, UnitFailure
 from outfall.master.interpolation import END, START, Parabolas, Predictor, Weights, new_history
 from outfall.plants.flowsheet import unit_of
@@ -19,6 +20,10 @@ Scheme = Interpolation | Literal["jacobi"]
 STEPS_IN_BLOCK = 256
 # In seconds. Our FMUs take so little for rounding, and let the next step start at 0 again.
 MOMENT = 1e-7
+# A value at the last three communication points, the oldest first.
+Past = Sequence[float]
+# A resumed value that differs by more than this share was changed on purpose, and must not bend what follows.
+JUMP = 0.01
 
 
 class Turn(NamedTuple):
@@ -81,9 +86,16 @@ class Stepper:
         self._exchange: Plan = []
         self._stepping: Plan = []
         self._stepping_at_kink: Plan = []
-        self._is_connected = bool(connections)
+        self._exchanged = list(dict.fromkeys(connections.values()))
         self._stepwise = _stepwise_inputs(units, connections)
-        torn: set[int] = set()
+        watched_connections: list[Watched] = []
+        # Streams that no input reaches at once are smooth, whatever the influent does.
+        smooth = {
+            unit.prefix + output
+            for unit in units
+            for output, reaching in unit.fmu.interface.feedthrough.items()
+            if not reaching and not unit.fmu.interface.tables and unit.fmu.interface.in_port(output)
+        }
         # The variables that follow a table at once, and so have a kink at each of its rows.
         self._kinked: set[str] = set()
         first = 0
@@ -92,18 +104,20 @@ class Stepper:
             inputs.sort(key=lambda name: self.columns[connections[name]])
             sources = [self.columns[connections[name]] for name in inputs]
             # What is stepwise keeps its value, and needs no prediction.
-            torn.update(
-                c
-                for name, c in zip(inputs, sources, strict=True)
-                if c >= first and name not in self._stepwise
-            )
+            watched_connections += [
+                Watched(connections[name], name, column, not unit.in_port(name), is_torn=column >= first)
+                for name, column in zip(inputs, sources, strict=True)
+                if name not in self._stepwise and (column >= first or connections[name] in smooth)
+            ]
             self._kinked.update(name for name in inputs if connections[name] in self._kinked)
             for output, reaching in unit.fmu.interface.feedthrough.items():
                 if unit.fmu.interface.tables or any(unit.prefix + name in self._kinked for name in reaching):
                     self._kinked.add(unit.prefix + output)
             self._add(unit, inputs, sources, names, self.latest[first : first + len(names)])
             first += len(names)
-        self._predict = Predictor(self._history, sorted(torn), self._weights) if torn else int
+        torn = sorted({connection.column for connection in watched_connections if connection.is_torn})
+        self._predict = Predictor(self._history, torn, self._weights) if torn else int
+        self.meter = DefectMeter(watched_connections, self._weights.degree)
 
     def _add(
         self, unit: Instance, inputs: list[str], sources: list[int], read: list[str], into: Array
@@ -170,14 +184,30 @@ class Stepper:
         for unit in self.units:
             unit.step(0, MOMENT)
 
-    def step(self, start: float, length: float) -> None:
+    def past(self) -> dict[str, Past]:
+        """Nothing after a shorter last step, whose points are unevenly spaced."""
+        if self._steps_taken < 2 or abs(self._length.value - self._usual_step) > MOMENT:
+            return {}
+        return {name: self._history[:END, self.columns[name]].tolist() for name in self._exchanged}
+
+    def go_on_from(self, past: Mapping[str, Past]) -> None:
+        """From an earlier run at the same step, so that the first steps are as exact as the rest."""
+        if not self._exchanged or not past.keys() >= set(self._exchanged):
+            return
+        for name in self._exchanged:
+            column, then = self.columns[name], np.array(past[name])
+            change = self.latest[column] - then[START]
+            self._history[:END, column] = then + (change if abs(change) > JUMP * abs(then[START]) else 0)
+        self._steps_taken = 2
+
+    def step(self, start: float, length: float, *, at_kink: bool = False) -> None:
         """In seconds. Every step has one length, but the last may be shorter."""
         if self._steps_taken <= self._weights.degree or length != self._usual_step:
             self._usual_step = self._usual_step or length
             self._weights.update(self._steps_taken, self._usual_step, length)
         self._start.value, self._length.value = start, length
         self._predict()
-        self._sweep(self._stepping)
+        self._sweep(self._stepping_at_kink if at_kink and self._steps_taken >= 2 else self._stepping)
         self._history[:END] = self._history[1 : END + 1]
         self._steps_taken += 1
 
@@ -187,25 +217,17 @@ class Stepper:
         At the start of the steps in `kinks`, slopes jump, but did not in the two steps before.
         """
         block = np.empty((STEPS_IN_BLOCK, len(self.columns)))
-        rows, latest, start, sweep, predict = (
-            list(block),
-            self.latest,
-            self._start,
-            self._sweep,
-            self._predict,
-        )
+        rows, latest, start = list(block), self.latest, self._start
+        sweep, predict = self._sweep, self._predict
         older, newer = self._history[:END].reshape(-1).data, self._history[1 : END + 1].reshape(-1).data
-        last, usual, at_kink, connected = (
-            steps[-1],
-            self._stepping,
-            self._stepping_at_kink,
-            self._is_connected,
-        )
+        usual, at_kink = self._stepping, self._stepping_at_kink
+        last, connected = steps[-1], bool(self._exchanged)
         for first in range(steps.start, steps.stop, STEPS_IN_BLOCK):
             # Time is a count of steps, so it does not drift.
             for taken, row in zip(range(first, steps.stop), rows, strict=False):
                 if taken == last or self._steps_taken <= 2:
-                    self.step(taken * step, end - taken * step if taken == last else step)
+                    length = end - taken * step if taken == last else step
+                    self.step(taken * step, length, at_kink=taken in kinks and length == step)
                 else:
                     start.value = taken * step
                     predict()

@@ -6,9 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from outfall.durations import describe
 from outfall.master.calls import Array
-from outfall.master.protocol import Protocol
 from outfall.master.simulation import Outcome
 from outfall.plants.flowsheet import Flowsheet, unit_of
 from outfall.results.samples import Samples
@@ -103,18 +101,11 @@ def _moved_by(sheet: Flowsheet, output: str) -> list[str]:
     return moved
 
 
-def control_warnings(sheet: Flowsheet, protocol: Protocol, outcome: Outcome) -> Iterator[str]:
+def control_warnings(sheet: Flowsheet, outcome: Outcome) -> Iterator[str]:
     values, by_seed = sheet.with_links(sheet.values), defaultdict(list)
     for sensor in _of_type(sheet, "sensor"):
-        if not values[f"{sensor}.noise"]:
-            continue
-        by_seed[int(values[f"{sensor}.seed"])].append(sensor)
-        interval = 60 * values[f"{sensor}.noise_interval"]
-        if not protocol.fused and protocol.step > interval * (1 + 1e-9):
-            yield (
-                f"{sensor} draws noise every {describe(interval)}, but a step of {describe(protocol.step)} "
-                "passes on only some draws, and each for too long. Use a step no longer than that."
-            )
+        if values[f"{sensor}.noise"]:
+            by_seed[int(values[f"{sensor}.seed"])].append(sensor)
     for seed, sensors in by_seed.items():
         if len(sensors) > 1:
             yield f"{' and '.join(sensors)} share the seed {seed}, and so their noise. Give each its own."

@@ -9,9 +9,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from outfall.files import PathLike
+from outfall.master.saved_state import SavedState, carried, refuse_unsavable
 from outfall.master.simulation import Outcome
 from outfall.results.folder import REPORT, SUMMARY, TIME_SERIES, Content, summary_text, write_results
 from outfall.results.origin import Origin
+from outfall_kit.measures import SECONDS_PER_DAY
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -48,6 +50,21 @@ class Result:
     def save(self, folder: PathLike) -> None:
         """Write `summary.json`, `timeseries.csv` and `report.html`, and touch nothing else in the folder."""
         write_results(folder, self._files())
+
+    def save_state(self, file: PathLike) -> None:
+        """Write the plant's final state, from which `Plant.run(start_from=file)` goes on."""
+        from outfall.results.state_file import write_state
+
+        write_state(file, self.summary["plant"], self._state())
+
+    def _state(self) -> SavedState:
+        sheet, protocol, final = self._origin.sheet, self._origin.protocol, self._outcome.final
+        refuse_unsavable(sheet)
+        name, names = f"the result of {self.summary['plant']}", carried(sheet)
+        if "run" not in self.summary:
+            return SavedState(name, 0, {n: final[n] for n in names if sheet.variables[n].kind == "state"})
+        days = protocol.end / SECONDS_PER_DAY + (protocol.resumes.days if protocol.resumes else 0)
+        return SavedState(name, days, {n: final[n] for n in names}, protocol.step, self._outcome.past)
 
     def _files(self) -> dict[str, Content]:
         from outfall.report.plant import plant_page

@@ -43,15 +43,17 @@ def run_summary(plant: str, sheet: Flowsheet, protocol: Protocol, outcome: Outco
     if "effluent" in summary:
         summary["effluent"] |= _compliance(sheet, samples)
     summary["loops"] = loop_criteria(sheet, samples)
-    summary["warnings"] += control_warnings(sheet, protocol, outcome)
+    summary["warnings"] += control_warnings(sheet, outcome)
     summary["run"] = {
         "warmup": protocol.warmup.name if protocol.warmup else None,
+        "start_from": protocol.resumes.name if protocol.resumes else None,
         "days": protocol.influent.seconds / SECONDS_PER_DAY,
         "evaluated_days": protocol.evaluated / SECONDS_PER_DAY,
         "step_seconds": protocol.step,
         "interpolation": "hold" if protocol.scheme == "jacobi" else protocol.scheme,
         "jacobi": protocol.scheme == "jacobi",
         "fused": protocol.fused,
+        "tolerance": protocol.tolerance,
         "runtime": protocol.runtime,
     }
     return summary

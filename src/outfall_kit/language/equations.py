@@ -158,6 +158,16 @@ class Equations:
             stepwise,
             periods,
             {f"{port}.Q": terms for port in self.outlets if (terms := self._as_sum(f"{port}.Q", inputs))},
+            self._is_timed,
+        )
+
+    @property
+    def _is_timed(self) -> bool:
+        expressions = [*self.definitions.values(), *self.rates.values(), *(c.failed for c in self.checks)]
+        return (
+            bool(self.tables)
+            or not all(clock.opens_window for clock in self.clocks)
+            or any(TIME in expression.free_symbols for expression in expressions)
         )
 
     def _as_sum(self, name: str, inputs: set[Expr]) -> dict[str, float]:

@@ -10,7 +10,7 @@ from typing import Literal, TypedDict, Unpack
 import sympy
 
 from outfall_kit.errors import InputError, suggest
-from outfall_kit.interface import EXTRAPOLATE, LARGEST, STEADY_SEARCH, Kind, Variable, check_name
+from outfall_kit.interface import EXTRAPOLATE, LARGEST, STEADY_SEARCH, WINDOW, Kind, Variable, check_name
 from outfall_kit.language.functions import Expr, where
 from outfall_kit.language.roots import bracketed_root
 from outfall_kit.language.streams import Group, Stream
@@ -53,6 +53,10 @@ class Clock:
     first: Expr
     period: Expr
     update: dict[Expr, Expr] = field(default_factory=dict)
+
+    @property
+    def opens_window(self) -> bool:
+        return all(state.name.startswith(WINDOW) for state in self.update)
 
 
 @dataclass(frozen=True)
