@@ -21,6 +21,8 @@ if TYPE_CHECKING:
     from outfall.results.result import Result
     from outfall.sweeping.result import Sweep
     from outfall.sweeping.running import sweep
+    from outfall.synthesis.result import Synthesis
+    from outfall.synthesis.solving import synthesize
 
 __all__ = [
     "Comparison",
@@ -31,6 +33,7 @@ __all__ = [
     "Result",
     "SimulationError",
     "Sweep",
+    "Synthesis",
     "build",
     "catalogue",
     "check",
@@ -39,6 +42,7 @@ __all__ = [
     "load",
     "optimize",
     "sweep",
+    "synthesize",
 ]
 
 # Imported on first use, so that `outfall --help` does not wait for numpy.
@@ -56,6 +60,8 @@ _HOMES = {
     "Optimum": "optimization.optimum",
     "sweep": "sweeping.running",
     "Sweep": "sweeping.result",
+    "synthesize": "synthesis.solving",
+    "Synthesis": "synthesis.result",
 }
 
 

@@ -80,7 +80,7 @@ def flat(names):
 def fused_run(fused, values, seconds):
     """Every state and output, by its name in the package."""
     with running("", fused, HALF_A_DAY) as plant:
-        plant.enter_initialisation(values)
+        plant.enter_initialisation(values, tolerance=1e-6)
         plant.exit_initialisation()
         plant.step(0, seconds)
         final = plant.get([name for name, v in plant.variables.items() if v.kind in ("state", "output")])

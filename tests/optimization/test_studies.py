@@ -172,8 +172,7 @@ def test_a_study_in_which_every_design_fails(study):
 def test_bad_studies(study, old, new, message):
     with pytest.raises(outfall.InputError, match=message):
         outfall.optimize(study((old, new)), workers=1)
-    with pytest.raises(outfall.InputError, match=message):
-        outfall.check(study((old, new)))
+    assert re.search(message, "\n".join(outfall.check(study((old, new)))["problems"]))
 
 
 def test_a_users_plant_file_is_not_overwritten(study, command, tmp_path):

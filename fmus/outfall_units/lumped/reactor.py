@@ -17,8 +17,9 @@ OXYGEN_PER_SOLIDS = 1.42
 
 def lumped_reactor() -> Unit:
     unit = Unit("lumped_reactor", __doc__)
-    us, refusals = Customary(unit), Refusals(unit)
+    us = Customary(unit)
     inlet = us.inlet("inlet", Q=10, sBOD=80, TSS=152.6)
+    refusals = Refusals(unit, inlet.Q)
     V = us.parameter("volume", 8.95, "Mgal", "Basin volume", above=0, source=FIGURE_6, total="reactor_volume")
     BS = us.parameter("effluent_bod", 30, "mg/L", "Permitted total BOD5", above=0, source=FIGURE_6)
     XE = us.parameter("effluent_solids", 30, "mg/L", "Permitted solids", at_least=0, source=FIGURE_6)

@@ -12,8 +12,9 @@ from outfall_units.lumped.stage import Refusals, Settling, bod_entering, growth_
 
 def lumped_reactor_design() -> Unit:
     unit = Unit("lumped_reactor_design", __doc__)
-    us, refusals = Customary(unit), Refusals(unit)
+    us = Customary(unit)
     inlet = us.inlet("inlet", Q=10, sBOD=100, TSS=143.35)
+    refusals = Refusals(unit, inlet.Q)
     alpha = unit.parameter(
         "recycle_ratio", 0.5, "1", "Recycle for each unit of influent", above=0, source=f"{REPORT}, Table 3"
     )

@@ -7,11 +7,14 @@ from outfall_units.lumped.customary import FIGURE_6, Customary
 
 
 class Refusals:
-    """Checks of which only the first to fail speaks, since the later ones would rest on nonsense."""
+    """Checks of which only the first to fail speaks, since the later ones would rest on nonsense.
 
-    def __init__(self, unit: Unit) -> None:
+    With no `flow` there is nothing to treat, and nothing to refuse.
+    """
+
+    def __init__(self, unit: Unit, flow: Expr) -> None:
         self._unit, self._count = unit, 0
-        self._sound: Expr = 1
+        self._sound: Expr = where(flow > 0, 1, 0)
 
     def check(self, condition: Expr, message: str) -> None:
         self._unit.check(self._sound * where(condition, 0, 1) <= 0, message)

@@ -4,7 +4,7 @@ from outfall_units.unit_type import Lines, UnitType
 
 MOST_COMPONENTS = 60
 MOST_REACTIONS = 200
-_NAMES, _INLETS = Lines(MOST_COMPONENTS), range(1, 101)
+_NAMES, _INLETS = Lines(MOST_COMPONENTS), range(101)
 
 UNITS = {
     "process_interval": UnitType(
@@ -16,7 +16,7 @@ UNITS = {
             "utilities": _NAMES,
             "on_demand": _NAMES,
             "inlets": _INLETS,
-            "returns": range(101),
+            "returns": _INLETS,
         },
     ),
     "route_source": UnitType(

@@ -12,7 +12,10 @@ from outfall_kit.errors import InputError, suggest
 from outfall_kit.interface import check_name
 
 WATER = "Q"
+GRAMS_PER_KG = 1000
 OUTLETS = ("main", "side", "waste")
+# The shares of an interval that changes nothing.
+BY_PASS = {"removed": 0, "wasted": 0, "split": 1, "recycle": 0}
 Flows = dict[str, Any]
 
 

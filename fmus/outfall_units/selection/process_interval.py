@@ -12,14 +12,14 @@ interval is a by-pass.
 from collections.abc import Sequence
 
 from outfall_kit.language import Expr, Unit
-from outfall_units.selection.chain import OUTLETS, WATER, Layout, read_rows, treat
+from outfall_units.selection.chain import BY_PASS, OUTLETS, WATER, Layout, read_rows, treat
 from outfall_units.selection.route_ends import COMPONENTS, inlets_of, loads
 
 FRACTIONS = {
-    "removed": (0, "Share of {} that is removed after the reactions, as sludge or gas"),
-    "wasted": (0, "Share of {} that is removed as sludge"),
-    "split": (1, "Share of the remaining {} that takes the main outlet"),
-    "recycle": (0, "Share of the rest of {} that is recycled"),
+    "removed": "Share of {} that is removed after the reactions, as sludge or gas",
+    "wasted": "Share of {} that is removed as sludge",
+    "split": "Share of the remaining {} that takes the main outlet",
+    "recycle": "Share of the rest of {} that is recycled",
 }
 # In kg/d. A flow no further below zero than this is rounding.
 ROUNDING = 1e-6
@@ -54,6 +54,8 @@ def process_interval(
     for outlet in OUTLETS:
         unit.outlet(outlet, stream, F[outlet])
     unit.output("throughput", F_in[WATER], "m3/d", "Water treated, recycle included")
+    for i in components:
+        unit.output(f"treated.{i}", F_in[i], "kg/d", f"{i} treated, recycle included", recorded=False)
     for member in stream.members:
         i = member.name
         unit.output(f"gas.{i}", F["gas"][i], member.unit, f"{i} that leaves as gas", recorded=False)
@@ -81,7 +83,7 @@ def _coefficients(unit: Unit, layout: Layout) -> dict[str, Expr]:
         declare(f"conversion.{r}", 0, f"Share of {key} that {r} converts", 0, 1)
         for i in changed:
             declare(f"gamma.{r}.{i}", 0, f"{i} made for each kg of {key} converted", None, None)
-    for name, (start, description) in FRACTIONS.items():
+    for name, description in FRACTIONS.items():
         for i in layout.members:
-            declare(f"{name}.{i}", start, description.format(i), 0, 1)
+            declare(f"{name}.{i}", BY_PASS[name], description.format(i), 0, 1)
     return p

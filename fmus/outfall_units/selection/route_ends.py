@@ -2,9 +2,8 @@
 
 from collections.abc import Sequence
 
-from outfall_kit.language import Component, Group, Stream, Unit, Window, ratio, where
-from outfall_units.reporting import GRAMS_PER_KG
-from outfall_units.selection.chain import WATER, read_rows, require
+from outfall_kit.language import Component, Expr, Group, Stream, Unit, Window, ratio, where
+from outfall_units.selection.chain import GRAMS_PER_KG, WATER, read_rows, require
 
 # What the units of a route carry and run on, if they are told nothing else.
 COMPONENTS = ("COD", "TN")
@@ -46,6 +45,11 @@ def route_sink(components: Sequence[str] = COMPONENTS, analyses: Sequence[str] =
     window = Window(unit)
     mean_flow = unit.output("mean.Q", window.mean("Q", Q, "m3/d"), "m3/d", "Mean flow", recorded=False)
     for name, load in F.items():
-        mean = where(mean_flow > 0, ratio(GRAMS_PER_KG * window.mean(name, load, "kg/d"), mean_flow), 0)
+        unit.output(f"concentration.{name}", _concentration(load, Q), "g/m3", f"{name} in the water")
+        mean = _concentration(window.mean(name, load, "kg/d"), mean_flow)
         unit.output(f"mean.{name}", mean, "g/m3", f"Flow-weighted mean of {name}", recorded=False)
     return unit
+
+
+def _concentration(load: Expr, Q: Expr) -> Expr:
+    return where(Q > 0, ratio(GRAMS_PER_KG * load, Q), 0)

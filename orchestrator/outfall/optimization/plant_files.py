@@ -13,7 +13,7 @@ from outfall.master.calls import Array
 from outfall.optimization.problem import Load, Problem
 from outfall.plant import Plant
 from outfall.plants.extension import extend_plant
-from outfall_kit.errors import InputError
+from outfall.results.folder import refuse_unless_headed
 
 HEADING = "# Written by `outfall optimize`, which may overwrite it. Remove this line to keep it."
 
@@ -23,13 +23,7 @@ def file_names(problem: Problem) -> list[str]:
 
 
 def refuse_overwriting(problem: Problem, folder: Path) -> None:
-    for path in [folder / name for name in file_names(problem)]:
-        with suppress(OSError), path.open("rb") as file:
-            if file.read(len(HEADING)) != HEADING.encode():
-                raise InputError(
-                    f"{path} exists and is no result of a study, so it was left as it is. "
-                    "Move it, or write to another folder."
-                )
+    refuse_unless_headed([folder / name for name in file_names(problem)], HEADING)
 
 
 def plant_files(problem: Problem, design: Array, *, feasible: bool) -> dict[str, str]:

@@ -11,7 +11,7 @@ from typing import Literal
 from outfall.report.placing import place
 from outfall.report.routing import TRACKS_PER_COLUMN, TRACKS_PER_ROW, Point, Router
 
-Shape = Literal["box", "tank", "aerated", "settler", "end", "pump", "junction", "instrument"]
+Shape = Literal["box", "tank", "aerated", "settler", "end", "pump", "junction", "instrument", "label"]
 Carries = Literal["water", "sludge", "signal"]
 # In pixels: the boxes' pitch, and where the tracks of one column and one row lie.
 WIDTH, HEIGHT = 108, 104

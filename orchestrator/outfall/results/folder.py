@@ -3,6 +3,7 @@
 import json
 import re
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +11,9 @@ from outfall.files import PathLike, check_writable, new_folders, write_together
 from outfall_kit.errors import InputError
 
 SUMMARY, TIME_SERIES, REPORT = "summary.json", "timeseries.csv", "report.html"
-CASES = "table.csv"
+CASES, SAMPLES = "table.csv", "samples.csv"
+# A spreadsheet takes a cell that begins so for a formula.
+FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 # What is too large to hold in memory comes in pieces.
 Content = str | bytes | Iterable[bytes]
 # How each begins if Outfall wrote it.
@@ -18,6 +21,7 @@ OPENINGS = {
     SUMMARY: re.compile(rb'\{\s*"format": ?\d'),
     TIME_SERIES: re.compile(rb"time(,[A-Za-z]\w*\.\w|\r?\n)"),
     CASES: re.compile(rb"case,.*,error,warnings\r?\n|case,[^\n]{500}"),
+    SAMPLES: re.compile(rb"sample,[^\n]*,optimum\.route,|sample,[^\n]{500}"),
     REPORT: re.compile(rb'.*<meta name="generator" content="Outfall', re.DOTALL),
 }
 
@@ -25,6 +29,11 @@ OPENINGS = {
 def summary_text(summary: Mapping[str, Any]) -> str:
     led_by_format = {key: summary[key] for key in sorted(summary, key=lambda key: key != "format")}
     return json.dumps(led_by_format, indent=2) + "\n"
+
+
+def as_text(cell: Any) -> Any:
+    """A cell of a CSV file."""
+    return f"'{cell}" if isinstance(cell, str) and cell.startswith(FORMULA_STARTS) else cell
 
 
 def check_folder(folder: PathLike, names: Iterable[str] = (SUMMARY, TIME_SERIES, REPORT)) -> None:
@@ -44,6 +53,17 @@ def write_results(folder: PathLike, files: Mapping[str, Content]) -> None:
     _refuse_others_files(contents)
     with new_folders(path.parent for path in contents):
         write_together(contents)
+
+
+def refuse_unless_headed(paths: Iterable[Path], heading: str) -> None:
+    """A study replaces a plant file only if that still begins with the heading that it was written with."""
+    for path in paths:
+        with suppress(OSError), path.open("rb") as file:
+            if file.read(len(heading)) != heading.encode():
+                raise InputError(
+                    f"{path} exists and is no result of a study like this, so it was left as it is. "
+                    "Move it, or write to another folder."
+                )
 
 
 def _refuse_others_files(paths: Iterable[Path]) -> None:

@@ -40,7 +40,7 @@ def run_summary(plant: str, sheet: Flowsheet, protocol: Protocol, outcome: Outco
     influents = [protocol.influent, *filter(None, [protocol.warmup])]
     summary = _common(plant, sheet, influents, outcome, protocol.evaluated / SECONDS_PER_DAY)
     samples = Samples(outcome, protocol.evaluated)
-    if "effluent" in summary:
+    if sheet.only("effluent"):
         summary["effluent"] |= _compliance(sheet, samples)
     summary["loops"] = loop_criteria(sheet, samples)
     summary["warnings"] += control_warnings(sheet, outcome)
@@ -79,6 +79,8 @@ def _common(
             "effluent": outputs(effluent),
             **{name: outputs(name) for name in ("criteria", "criteria_2002")},
         }
+    elif (sink := sheet.units.get("effluent")) and sink.name == "route_sink":
+        water = {"effluent": outputs("effluent")}
     doubts = list(_balance_warnings(balance)) if balance and sheet.balanced else []
     if lost := [outcome.final[name] for name, v in sheet.variables.items() if v.total == "solids_lost"]:
         balance["solids"] = max(lost, key=abs)

@@ -17,6 +17,7 @@ CHECKERS = {
     "optimize": "outfall.optimization.reading",
     "robustness": "outfall.robustness.perturbations",
     "sweep": "outfall.sweeping.plan",
+    "synthesize": "outfall.synthesis.superstructure",
 }
 
 

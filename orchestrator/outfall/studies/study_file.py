@@ -24,6 +24,7 @@ StudyKind = Literal["sweep", "optimize", "synthesize", "robustness"]
 FILE_KEYS: dict[str, Kind | None] = {
     "plant": "plants",
     "prices": "price_books",
+    "price_book": "price_books",
     "influent": None,
     "warmup": None,
 }

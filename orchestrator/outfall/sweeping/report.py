@@ -8,11 +8,12 @@ import numpy as np
 from outfall.report import charts
 from outfall.report.numbers import Number
 from outfall.report.page import Page
+from outfall.report.text_table import percent
 from outfall.studies.sampling import Array
 from outfall.sweeping.plan import Plan
 from outfall.sweeping.rows import Rows
 from outfall.sweeping.summary import Summary
-from outfall.sweeping.tables import describe, headlines, labelled, percent, tables, verdict
+from outfall.sweeping.tables import describe, headlines, labelled, tables, verdict
 
 MOST_GRID_ROWS = 500
 MOST_CHARTED_RESULTS = 6

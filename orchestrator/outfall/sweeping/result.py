@@ -10,7 +10,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from outfall.files import PathLike
-from outfall.results.folder import CASES, REPORT, SUMMARY, summary_text, write_results
+from outfall.results.folder import CASES, REPORT, SUMMARY, as_text, summary_text, write_results
 from outfall.sweeping.plan import Plan
 from outfall.sweeping.rows import Rows
 from outfall.sweeping.summary import breaches, summarise
@@ -21,8 +21,6 @@ if TYPE_CHECKING:
     from outfall.report.page import Page
 
 FILES = (CASES, SUMMARY, REPORT)
-# A spreadsheet takes a cell that begins so for a formula.
-FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
 class Sweep:
@@ -76,11 +74,7 @@ class Sweep:
         writer = csv.writer(text, lineterminator="\n")
         for record in self._records():
             if record["case"] == 1:
-                writer.writerow(map(_as_text, record))
-            writer.writerow(map(_as_text, record.values()))
+                writer.writerow(map(as_text, record))
+            writer.writerow(map(as_text, record.values()))
         text.flush()
         return content.getvalue()
-
-
-def _as_text(cell: Any) -> Any:
-    return f"'{cell}" if isinstance(cell, str) and cell.startswith(FORMULA_STARTS) else cell

@@ -2,25 +2,16 @@
 
 import math
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
 from itertools import islice
 from typing import Any
 
 from outfall.report.numbers import Number
+from outfall.report.text_table import Cell, TextTable, percent
 
 Summary = Mapping[str, Any]
-Cell = str | float | Number | None
 # The results that stand for a case where there is room for only a few.
 HEADLINES = ("effluent.mean.S_NH", "effluent.mean.TN", "cost.npv")
 FEWEST_TO_CORRELATE = 5
-
-
-@dataclass(frozen=True)
-class TextTable:
-    title: str
-    header: list[str]
-    rows: list[list[Cell]]
-    note: str = ""
 
 
 def headlines(summary: Summary) -> list[str]:
@@ -50,10 +41,6 @@ def verdict(summary: Summary) -> str:
     commonest = max(summary["limits"], key=lambda key: summary["limits"][key]["broken"])
     ran = summary["cases"] - summary["failed"]
     return f"A limit is broken in {chance['broken']} of {ran} cases, most often that on {commonest}."
-
-
-def percent(share: float | None, key: str = "") -> Number | None:
-    return None if share is None else Number(share, key, scale=100, unit="%")
 
 
 def tables(summary: Summary, records: Iterator[Mapping[str, Any]], most_rows: int) -> Iterator[TextTable]:

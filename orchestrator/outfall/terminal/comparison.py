@@ -45,7 +45,7 @@ def _violations(summary: Summary) -> Summary:
 
 
 def _process(summary: Summary, broken: Collection[str], system: System) -> Cells:
-    for key, unit in EFFLUENT.items() if "effluent" in summary else ():
+    for key, unit in EFFLUENT.items() if "criteria" in summary else ():
         mean = summary["effluent"]["mean"][key]
         yield labelled(f"Effluent {key}", unit, system), shown_figure(mean, unit, system)
     for key, over in _violations(summary).items():

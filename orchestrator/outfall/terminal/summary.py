@@ -37,7 +37,7 @@ def show_summary(summary: Mapping[str, Any], system: System = "si") -> None:
     console.print(_heading(summary), "", sep="\n", soft_wrap=True)
     if "units" in summary:
         _show_units(summary["units"], system)
-    if "effluent" in summary:
+    if "criteria" in summary:
         _show_effluent(summary["effluent"], system)
         _show_criteria(summary["criteria"], summary["criteria_2002"], system)
     show_loops(summary.get("loops", {}), system)

@@ -4,11 +4,10 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from outfall.report.numbers import NO_BREAK_SPACE, Number
 from outfall.sweeping.result import Sweep
-from outfall.sweeping.tables import Cell, describe, tables, verdict
+from outfall.sweeping.tables import describe, tables, verdict
 from outfall.terminal.measures import System, shown_unit, shown_value
-from outfall.terminal.tables import figure_text, plain_console, print_table
+from outfall.terminal.tables import plain_console, print_text_table
 
 MOST_ROWS = 50
 Figures = dict[str, Any]
@@ -21,8 +20,7 @@ def show_sweep(sweep: Sweep, out: Path | None, system: System = "si") -> None:
         console.print(f"Influent: {summary['influent']['name']}", soft_wrap=True)
     console.print()
     for table in tables(summary, records, MOST_ROWS):
-        console.print(f"{table.title}. {table.note}" if table.note else table.title, soft_wrap=True)
-        print_table(table.header, [list(map(_text, row)) for row in table.rows])
+        print_text_table(table)
     if said := verdict(summary):
         console.print(said, soft_wrap=True)
     where = f"Every case is in {out / 'table.csv'}." if out else "--out DIR writes every case to table.csv."
@@ -58,7 +56,3 @@ def _in_system(sweep: Sweep, system: System) -> tuple[Figures, Iterator[Figures]
         ],
     }
     return summary | converted, map(row, sweep._records())
-
-
-def _text(cell: Cell) -> str:
-    return str(cell).replace(NO_BREAK_SPACE, " ") if isinstance(cell, str | Number) else figure_text(cell)

@@ -7,6 +7,9 @@ from rich import box
 from rich.console import Console
 from rich.table import Table
 
+from outfall.report.numbers import NO_BREAK_SPACE, Number
+from outfall.report.text_table import Cell, TextTable
+
 
 def plain_console() -> Console:
     """Users' names are printed as they are, never as markup."""
@@ -21,6 +24,15 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[str]], *, numbers
     for row in rows:
         table.add_row(*row)
     plain_console().print(table, "")
+
+
+def print_text_table(table: TextTable) -> None:
+    plain_console().print(f"{table.title}. {table.note}" if table.note else table.title, soft_wrap=True)
+    print_table(table.header, [list(map(cell_text, row)) for row in table.rows])
+
+
+def cell_text(cell: Cell) -> str:
+    return str(cell).replace(NO_BREAK_SPACE, " ") if isinstance(cell, str | Number) else figure_text(cell)
 
 
 def figure_text(value: float | None) -> str:

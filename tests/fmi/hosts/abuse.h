@@ -80,11 +80,11 @@ void ABUSE(const char *resources) {
 #if VERSION == 2
             case 15: status = fmi2NewDiscreteStates(c, &(fmi2EventInfo){0}); break;
             case 16: status = fmi2SetRealInputDerivatives(c, vr, n, orders, values); break;
-            default: steps += (status = fmi2DoStep(c, now, step, 1)) == fmi2OK;
+            default: steps += (status = fmi2DoStep(c, now, step, 1)) <= fmi2Warning;
 #else
             case 15: status = fmi3UpdateDiscreteStates(c, &a, &b, &d, &e, &f, &reached); break;
             case 16: status = fmi3GetClock(c, vr, n, &a); break;
-            default: steps += (status = fmi3DoStep(c, now, step, 1, &a, &b, &d, &reached)) == fmi3OK;
+            default: steps += (status = fmi3DoStep(c, now, step, 1, &a, &b, &d, &reached)) <= fmi3Warning;
 #endif
             }
             refusals += status == STATUS_ERROR;

@@ -1,0 +1,1 @@
+"""Choosing a treatment train from a superstructure. docs/synthesis.md describes it."""
