@@ -11,6 +11,8 @@ from functools import reduce
 from pathlib import Path
 from typing import Any
 
+from tables import percent, table
+
 import outfall
 
 # The task group's Simulink model. docs/validation.md says which figure comes from where.
@@ -52,14 +54,6 @@ STEPS = ("10min", "5min", "150s")
 
 def pick(result: outfall.Result, key: str) -> Any:
     return reduce(dict.__getitem__, key.split("."), result.summary)
-
-
-def percent(value: float, reference: float) -> str:
-    return f"{100 * (value / reference - 1):+.4f} %"
-
-
-def table(header: list[str], rows: list[list[str]]) -> str:
-    return "\n".join(f"| {' | '.join(row)} |" for row in [header, ["---"] * len(header), *rows])
 
 
 def tables(folder: Path) -> Iterator[str]:

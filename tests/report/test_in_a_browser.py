@@ -108,3 +108,16 @@ def test_a_plant_with_no_effluent_and_another_stream(browser, tmp_path):
         assert {"figures.peak_blanket.value", "balance.solids"} <= check_figures(page, summary)
         assert "clarifier.blanket_height" in page.locator("figcaption").all_inner_texts()
         assert page.locator(".flowsheet .signal").count() == 4
+
+
+def test_a_choice_of_route(browser, edited, tmp_path):
+    study = edited(
+        "bozkurt-2",
+        ("Pre-denitrification, short SRT", MARKUP),
+        ("technologies.III-1", 'technologies."<script>"'),
+    )
+    report, summary = saved(outfall.synthesize(study), tmp_path / "out")
+    with opened(browser, report) as page:
+        assert check_figures(page, summary) >= {"objective", "cost.capital", "effluent.mean.TN"}
+        assert "II-2, <script>, IV-3, V-4" in page.inner_text(".answer")
+        assert page.locator(".sankey").count() == 2

@@ -199,9 +199,8 @@ def _refuse_unsettable(
             elif name in variables:
                 fault = f"{name} is computed in the run, so it cannot be set."
             else:
-                fault = (
-                    f"{unit} has no '{key}'. {suggest(key, [*settable, *LIBRARY[interface.name].structure])}"
-                )
+                structure = LIBRARY[interface.name].structure if interface.name in LIBRARY else ()
+                fault = f"{unit} has no '{key}'. {suggest(key, [*settable, *structure])}"
         faults.add(setting.place, fault)
         del settings[name]
 

@@ -27,8 +27,10 @@ from outfall.synthesis.routes import Limits, Routes, outcomes_of
 from outfall_kit.errors import SimulationError
 from outfall_units.selection.chain import GRAMS_PER_KG
 
-# Room around each bound and row, so that rounding cuts off no route that lies on one.
+# Room in each row, so that rounding cuts off no route that lies on one.
 SLACK = 1e-6
+# Room around a feed's bounds. Were they as close as the solver's tolerance, it would lose sound routes.
+MARGIN = 0.01
 # Relative. Routes that differ by less are equally good.
 TIE = 1e-6
 # Relative. The lowest concentration within reach is found to this.
@@ -191,15 +193,15 @@ class Milp:
         program, (low, high) = self._program, feed_bounds(problem)
         width = low.shape[1]
         present = high > 0
-        unit = np.where(present, high * (1 + SLACK), 0)
-        lowest = np.divide(low, unit, out=np.zeros_like(low), where=present) - SLACK
+        unit = np.where(present, high * (1 + MARGIN), 0)
+        lowest = np.divide(low, unit, out=np.zeros_like(low), where=present) - MARGIN
         x = [program.columns(len(step) * width).reshape(-1, width) for step in problem.steps]
 
         for s, choices in enumerate(problem.steps):
             for choice, y, feed in zip(choices, self._y[s], x[s], strict=True):
                 for i in np.flatnonzero(present[s]):
                     program.add(np.array([feed[i], y]), np.array([1, -1]), high=0)
-                    if lowest[s, i] > SLACK:
+                    if lowest[s, i] > MARGIN:
                         program.add(np.array([feed[i], y]), np.array([1, -lowest[s, i]]), low=0)
                 for guard in choice.guards[0]:
                     if reach(guard, low[s], high[s])[0] < 0:
