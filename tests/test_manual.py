@@ -1,7 +1,9 @@
 """What the manual shows is run, and what it reports is measured."""
 
+import json
 import re
 import runpy
+import shutil
 import sys
 from pathlib import Path
 
@@ -12,7 +14,7 @@ from buffer_tank import buffer_tank
 from outfall.plants.prices import load_prices
 from outfall_units import TOTALS
 from support.fmus import driven
-from support.tools import execute
+from support.tools import execute, outfall_command
 
 ROOT = Path(__file__).parent.parent
 NUMBER = re.compile(r"(?<![\w.])[-+]?\d+\.?\d*")
@@ -77,3 +79,34 @@ def test_the_price_book(tmp_path):
     book, _ = load_prices(tmp_path / "book.toml")
     assert book.investment["screen"].a == pytest.approx(3090 * 1.85)
     assert (book.investment["screen"].life, book.kind_of("insurance")) == (12, "fixed")
+
+
+def test_the_tutorial(tmp_path):
+    page = (ROOT / "docs/tutorial.md").read_text("utf-8")
+    shutil.copy(ROOT / "examples/lab.csv", tmp_path)
+    for name, text in re.findall(r"`([\w-]+\.toml)`:\n\n```toml\n(.*?)```", page, re.DOTALL):
+        (tmp_path / name).write_text(text)
+    for command in re.findall(r"(?m)^    outfall (.*)", page):
+        outfall_command(*command.split(), cwd=tmp_path)
+    choice = json.loads((tmp_path / "choice/summary.json").read_text())
+    ours, other = choice["plants"].values()
+    assert ours["cost"] == json.loads((tmp_path / "today/summary.json").read_text())["cost"]
+    assert other["criteria"]["AE"] < ours["criteria"]["AE"]
+    assert ours["effluent"]["mean"]["S_NH"] < other["effluent"]["mean"]["S_NH"] < 4
+    assert all((tmp_path / folder / "report.html").is_file() for folder in ("today", "choice"))
+
+
+@pytest.mark.parametrize("page", ["control", "influents", "sweeps", "synthesis"])
+def test_a_pages_example_is_sound(page, tmp_path):
+    (tmp_path / "example.toml").write_text(block(f"docs/{page}.md", "toml"))
+    assert outfall.check(tmp_path / "example.toml")["problems"] == []
+
+
+def test_every_link_leads_somewhere():
+    for page in (ROOT / "README.md", *(ROOT / "docs").glob("*.md")):
+        for file, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+            target = page.parent / file if file else page
+            assert target.exists(), (page.name, file)
+            if anchor:
+                headings = re.findall(r"(?m)^#+ (.*)", target.read_text("utf-8"))
+                assert anchor in [re.sub(r"[^\w-]", "", h.lower().replace(" ", "-")) for h in headings], anchor
