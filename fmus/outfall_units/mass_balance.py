@@ -6,6 +6,9 @@ It covers the whole run. Oxygen, nitrate and nitrogen gas count as negative COD.
 from outfall_kit.biology.petersen import BALANCED
 from outfall_kit.language import Group, Unit, Window, maximum, ratio
 
+# In days.
+SLOWEST_TURNOVER = 100
+
 
 def mass_balance() -> Unit:
     unit = Unit("mass_balance", __doc__)
@@ -17,8 +20,9 @@ def mass_balance() -> Unit:
         leaving = unit.input(f"{name}_out", 1000, "kg/d", f"{name} leaving", reads_total="optional")
         held = unit.input(f"{name}_held", 0, "kg", f"{name} held", reads_total="optional")
         mean_inflow = window.mean(f"{name}_in", entering, "kg/d")
-        # A plant fed with clean water has no inflow to speak of: its balance is then in kg/d.
-        inflow[name] = maximum(maximum(mean_inflow, -mean_inflow), 1)
+        # A plant that is fed next to nothing is judged by what it holds, and an empty one in kg/d.
+        least = maximum(maximum(held, -held) / SLOWEST_TURNOVER, 1)
+        inflow[name] = maximum(maximum(mean_inflow, -mean_inflow), least)
         missing = window.mean(name, entering - leaving, "kg/d", -held)
         unit.output(name, missing / inflow[name], "1", f"{name} unaccounted for", recorded=False)
 

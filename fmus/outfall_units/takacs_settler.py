@@ -8,7 +8,7 @@ conserved but nitrogen is not quite; `N_lost` measures by how much.
 from outfall_kit.biology.asm1 import ASM1
 from outfall_kit.biology.petersen import Biology
 from outfall_kit.errors import InputError
-from outfall_kit.language import Component, Expr, Group, Unit, Window, clip, exp, ratio
+from outfall_kit.language import Component, Expr, Group, Unit, Window, clip, exp, maximum
 from outfall_units.layers import carry, settling_fluxes, sink
 from outfall_units.reporting import GRAMS_PER_KG, carried, report_balance, report_solids_held
 
@@ -18,6 +18,8 @@ SOLIDS = Component("TSS", "g/m3", "Total suspended solids")
 THRESHOLD_WIDTH = 1e-3
 # g/m3. From the feed down, an error counts against the sludge that passes, not the little that is held.
 SLUDGE = 3000
+# g/m3. A feed with no solids has no make-up to give, so it counts as having this much of a usual sludge.
+TRACE = 1e-6
 
 
 def takacs_settler(layers: int = 10, feed_layer: int = 5, biology: Biology = ASM1) -> Unit:
@@ -46,10 +48,13 @@ def add_layers(unit: Unit, layers: int, feed_layer: int, biology: Biology) -> Gr
     carry(unit, layer, feed, fed, Q_u, A, z)
     sink(unit, X, _settling_fluxes(unit, X, X_f, fed), z)
 
+    usual = Group(biology.mixed_liquor)
+    lacking = unit.let("lacking", maximum(0, TRACE - X_f) / biology.solids(usual))
+
     def concentrations(held: Group) -> Group:
-        return Group(
-            {i: held[i] if i in held else inlet[i] * ratio(held.TSS, X_f) for i in biology.stream.names}
-        )
+        thickening = held.TSS / maximum(X_f, TRACE)
+        solids = {i: (inlet[i] + lacking * usual[i]) * thickening for i in biology.stream.names}
+        return Group({i: held.get(i, solids[i]) for i in solids})
 
     overflow = unit.outlet("overflow", biology.stream, {"Q": inlet.Q - Q_u, **concentrations(layer[0])})
     underflow = unit.outlet("underflow", biology.stream, {"Q": Q_u, **concentrations(layer[-1])})

@@ -10,7 +10,7 @@ from outfall.master.calls import Array
 
 # In g/m3. Smaller concentrations count as this large, so that the oxygen of an anoxic tank raises no doubt.
 TRACE = 0.1
-# By the degree of the interpolation. No run that was tried erred by 0.5 % with a smaller defect.
+# By the degree of the interpolation. No built-in plant errs by 0.5 % with a smaller defect.
 SUSPECT = (0.0005, 0.002, 0.015)
 
 

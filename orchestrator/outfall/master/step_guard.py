@@ -18,6 +18,8 @@ from outfall_kit.errors import SimulationError
 
 WARNED_ERROR = 0.008
 ADVISED_ERROR = 0.004
+# As a share of the inflow.
+SUSPECT_LEAK = 1e-3
 # In seconds. Those below 15 minutes divide it, as they must to meet the rows of most influents.
 ROUND_STEPS = (86400, 21600, 3600, 900, 300, 180, 150, 60, 30, 15, 10, 5, 2, 1)
 # All trials together take no more steps than this.
@@ -50,7 +52,7 @@ def guarded(sheet: Flowsheet, protocol: Protocol, *, progress: bool) -> Outcome:
                 "too long for it. Use a shorter step, or a fused run."
             ) from None
         raise
-    if not outcome.defect or not outcome.defect.is_suspect:
+    if not outcome.defect or not (outcome.defect.is_suspect or _leaks(outcome)):
         return outcome
     with task("Checking the step", 1, shown=progress):
         finding = _finding(sheet, replace(protocol, runtime="native"), outcome)
@@ -61,6 +63,12 @@ def guarded(sheet: Flowsheet, protocol: Protocol, *, progress: bool) -> Outcome:
         f"{finding}"
     )
     return replace(outcome, warnings=[warning, *outcome.warnings])
+
+
+def _leaks(outcome: Outcome) -> bool:
+    """A fused plant loses nothing, but for the nitrogen of its settler."""
+    COD, N, settler = (outcome.final.get(f"balance.{name}", 0) for name in ("COD", "N", "N_settler"))
+    return max(abs(COD), abs(N - settler)) > SUSPECT_LEAK
 
 
 def _finding(sheet: Flowsheet, protocol: Protocol, outcome: Outcome) -> str:
