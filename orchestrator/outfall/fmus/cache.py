@@ -28,7 +28,9 @@ def find(key: str) -> Path | None:
     entry = cache_folder() / "entries" / key
     try:
         sizes = json.loads((entry / MANIFEST).read_bytes())
-        return entry if all((entry / name).stat().st_size == size for name, size in sizes.items()) else None
+        # Every run comes by here, and paths as text take half the time.
+        intact = all(os.stat(f"{entry}/{name}").st_size == size for name, size in sizes.items())  # noqa: PTH116
+        return entry if intact else None
     except (OSError, ValueError):
         return None
 

@@ -16,6 +16,7 @@ from outfall_kit.interface import EXTRAPOLATE, Interface
 from outfall_units import LIBRARY
 
 INTERFACE = "interface.json"
+_interfaces: dict[str, Interface] = {}
 
 
 def check_runtime(runtime: str) -> None:
@@ -26,10 +27,12 @@ def check_runtime(runtime: str) -> None:
 def interface_of(recipe: Recipe) -> Interface:
     if isinstance(recipe, ForeignUnit):
         return recipe.fmu.interface
-    entry = cache.find(recipe.key) or cache.store(
-        recipe.key, {INTERFACE: recipe.equations().interface.to_json().encode()}
-    )
-    return _read_interface(entry)
+    if recipe.key not in _interfaces:
+        entry = cache.find(recipe.key) or cache.store(
+            recipe.key, {INTERFACE: recipe.equations().interface.to_json().encode()}
+        )
+        _interfaces[recipe.key] = _read_interface(entry)
+    return _interfaces[recipe.key]
 
 
 def fmus_of(orders: Sequence[tuple[Recipe, Runtime]], *, progress: bool) -> list[Fmu]:

@@ -109,7 +109,7 @@ class Intake:
             if column != TEMPERATURE or not sheet.only("influent")
         }
         sizes = [
-            factor * sum(values.get(name, 0) for name, v in sheet.variables.items() if v.total == total)
+            factor * sum(values.get(name, 0) for name in sheet.totals.get(total, ()))
             for total, factor in USUAL_FLOW.items()
         ]
         constant = self.file.run.influent

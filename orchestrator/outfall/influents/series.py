@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -30,6 +31,13 @@ def loads(days: NDArray[np.float64], rows: NDArray[np.float64]) -> NDArray[np.fl
     )
 
 
+@cache
+def _synthetic_rows() -> NDArray[np.float64]:
+    rows = synthetic_influent()
+    rows.flags.writeable = False
+    return rows
+
+
 @dataclass(frozen=True)
 class Influent:
     """A row is a day, counted from 0, and the values of `columns`, of which the first is the flow."""
@@ -49,7 +57,7 @@ class Influent:
 
     @classmethod
     def built_in(cls) -> Influent:
-        return cls("synthetic fortnight with the benchmark's means", synthetic_influent(), synthetic=True)
+        return cls("synthetic fortnight with the benchmark's means", _synthetic_rows(), synthetic=True)
 
     @classmethod
     def constant(

@@ -69,7 +69,7 @@ class TextSheet(Sheet):
             return None
         try:
             values = np.loadtxt(
-                self._lines[first_line - 1 : end],
+                map(str.rstrip, self._lines[first_line - 1 : end]),
                 delimiter=self._separator.strip(" ") or None,
                 comments=None,
                 ndmin=2,

@@ -72,7 +72,7 @@ class SavedState:
             )
         if unused:
             warnings.append(f"{self.name} has {_some(unused)}, which this plant does not.")
-        return replace(sheet, units=units, values=values, warnings=warnings)
+        return replace(sheet.with_units(units), values=values, warnings=warnings)
 
 
 def _some(names: list[str]) -> str:

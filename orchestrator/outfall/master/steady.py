@@ -13,6 +13,7 @@ import numpy as np
 from outfall.fmus.fmu import Fmu
 from outfall.master.calls import Array
 from outfall.master.instance import Instance, UnitFailure, running
+from outfall.master.stability import fastest_growth
 from outfall_kit.errors import SimulationError
 from outfall_kit.measures import SECONDS_PER_DAY
 
@@ -60,11 +61,10 @@ def find_steady_state(
 ) -> SteadyState:
     if not fused.interface.of_kind("state"):
         return SteadyState({})
-    with searching(), running("", fused, influent) as plant, running("", fused, influent) as probe:
-        for instance in (plant, probe):
-            instance.enter_initialisation(values, SETTLING_TOLERANCE)
-            instance.exit_initialisation()
-        newton = _Newton(probe)
+    with searching(), running("", fused, influent) as plant:
+        plant.enter_initialisation(values, SETTLING_TOLERANCE)
+        plant.exit_initialisation()
+        newton = _Newton(plant)
         if near and (root := newton.stable_root(np.array([near[name] for name in newton.names]))) is not None:
             return SteadyState(dict(zip(newton.names, root.tolist(), strict=True)))
         return _search(plant, newton)
@@ -79,9 +79,10 @@ def _search(plant: Instance, newton: "_Newton") -> SteadyState:
         if (root := newton.stable_root(start)) is not None:
             return SteadyState(dict(zip(newton.names, root.tolist(), strict=True)))
         # An extinct biomass stays so, even where it could grow, until it is seeded.
-        plant.set(
-            {name: plant.variables[name].nominal for name, value in reached.items() if abs(value) < EXTINCT}
-        )
+        seeds = {
+            name: plant.variables[name].nominal for name, value in reached.items() if abs(value) < EXTINCT
+        }
+        plant.set(reached | seeds)
     moving = newton.names[int(np.argmax(np.abs(newton.relative_rates(start))))]
     return SteadyState(reached, f"{moving} still moves after {day} days of constant influent")
 
@@ -116,7 +117,7 @@ class _Newton:
                 return None
             # Rounding alone leaves a fast state a rate in proportion to its speed.
             if np.all(np.abs(rates) < SETTLED_RATE + 1e-14 * np.abs(jacobian).sum(axis=1)):
-                return states if np.all(np.linalg.eigvals(jacobian).real < STABLE_GROWTH) else None
+                return states if fastest_growth(jacobian) < STABLE_GROWTH else None
             # The shift keeps a unit with no flow through it from making the matrix singular.
             change = np.linalg.solve(STABLE_GROWTH * np.eye(len(states)) - jacobian, rates)
             states = states + size * change / max(1, 2 * np.abs(change).max())

@@ -1,7 +1,11 @@
 """A plant as checked data: what the master and the fuser work from."""
 
-from dataclasses import dataclass
-from functools import cached_property
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from functools import wraps
+from typing import Any, TypeVar
 
 from outfall.fmus.recipes import ForeignUnit, FusedRecipe, UnitRecipe
 from outfall.fmus.store import interface_of
@@ -38,6 +42,23 @@ def recorded_of(variables: dict[str, Variable]) -> list[str]:
     return [name for name, v in variables.items() if v.recorded and v.kind in ("state", "output")]
 
 
+Fact = TypeVar("Fact")
+
+
+def structural(derive: Callable[[Flowsheet], Fact]) -> Callable[[Flowsheet], Fact]:
+    """For what does not depend on a flowsheet's numbers. Copies with other numbers share it."""
+    key = f"{derive.__module__}.{derive.__qualname__}"
+
+    @wraps(derive)
+    def remembered(sheet: Flowsheet) -> Fact:
+        if key not in sheet._derived:
+            sheet._derived[key] = derive(sheet)
+        fact: Fact = sheet._derived[key]
+        return fact
+
+    return remembered
+
+
 @dataclass(frozen=True)
 class Flowsheet:
     """Variables are named `unit.variable`. Each input or parameter is in one of the three mappings."""
@@ -63,12 +84,17 @@ class Flowsheet:
     balanced: bool
     assumptions: list[str]
     warnings: list[str]
+    _derived: dict[str, Any] = field(default_factory=dict, compare=False, repr=False)
+
+    def with_units(self, units: dict[str, PlantUnit]) -> Flowsheet:
+        return replace(self, units=units, _derived={})
 
     def only(self, unit_type: str) -> str:
         """The name of the plant's one influent or effluent; empty if it has neither."""
         return next((name for name, recipe in self.units.items() if recipe.name == unit_type), "")
 
-    @cached_property
+    @property
+    @structural
     def source(self) -> str:
         """The name of the unit that takes a run's influent; empty if the plant has none."""
         return next((name for name, kind in self._types.items() if kind.feeds), "")
@@ -91,7 +117,8 @@ class Flowsheet:
         """With noise, sampling and switching left out."""
         return values | dict.fromkeys(self._steady_switches, 1.0)
 
-    @cached_property
+    @property
+    @structural
     def _steady_switches(self) -> list[str]:
         return [name for name in self.values if name.endswith(f".{STEADY_SEARCH.name}")]
 
@@ -101,15 +128,26 @@ class Flowsheet:
             for name, terms in self.links.items()
         }
 
-    @cached_property
+    @property
+    @structural
     def recorded(self) -> list[str]:
         return recorded_of(self.variables)
+
+    @property
+    @structural
+    def totals(self) -> dict[str, list[str]]:
+        """The variables that add to each of the plant's totals."""
+        totals: dict[str, list[str]] = {}
+        for name, variable in self.variables.items():
+            totals.setdefault(variable.total, []).append(name)
+        return totals
 
     @property
     def fusable(self) -> bool:
         return not any(isinstance(unit, ForeignUnit) for unit in self.units.values())
 
-    @cached_property
+    @property
+    @structural
     def has_states(self) -> bool:
         """If not, each instant is a steady state of its own. A foreign FMU may hide some."""
         return not self.fusable or any(v.kind == "state" for v in self.variables.values())
@@ -121,6 +159,7 @@ class Flowsheet:
                 f"{', '.join(foreign)}. Run it as coupled FMUs, or write those in the unit language."
             )
 
+    @structural
     def fused(self) -> FusedRecipe:
         self.refuse_foreign("fused")
         driven = {name: [(source, 1.0)] for name, source in self.connections.items()}

@@ -109,9 +109,8 @@ def control_warnings(sheet: Flowsheet, outcome: Outcome) -> Iterator[str]:
     for seed, sensors in by_seed.items():
         if len(sensors) > 1:
             yield f"{' and '.join(sensors)} share the seed {seed}, and so their noise. Give each its own."
-    for name, variable in sheet.variables.items():
-        dosed = variable.total == "carbon_dosed" and outcome.mean(name, outcome.days[-1]) > 0
-        if dosed and "carbon_dosed" not in sheet.book.signals:
+    for name in sheet.totals.get("carbon_dosed", ()):
+        if outcome.mean(name, outcome.days[-1]) > 0 and "carbon_dosed" not in sheet.book.signals:
             yield (
                 f"{unit_of(name)} doses carbon, which {sheet.book_name} does not price, so only the OCI "
                 "counts it. Give the price book an item on the signal carbon_dosed."

@@ -1,7 +1,7 @@
 """The summary of a run or a steady state. docs/commands.md lists its keys."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -9,7 +9,7 @@ import numpy as np
 from outfall.influents.series import Influent
 from outfall.master.protocol import Protocol
 from outfall.master.simulation import Outcome
-from outfall.plants.flowsheet import METERS, Flowsheet, unit_of
+from outfall.plants.flowsheet import METERS, Flowsheet, structural, unit_of
 from outfall.plants.plant_file import ReportedFigure
 from outfall.results.costs import cost_summary
 from outfall.results.loops import control_warnings, loop_criteria
@@ -26,14 +26,9 @@ Summary = dict[str, Any]
 
 
 def steady_summary(plant: str, sheet: Flowsheet, influent: Influent, outcome: Outcome) -> Summary:
-    shown = {
-        name: outcome.final[name]
-        for name, variable in sheet.variables.items()
-        if unit_of(name) not in METERS
-        and variable.kind not in ("integral", "sampled")
-        and name in outcome.final
+    return _common(plant, sheet, [influent], outcome, 0) | {
+        "units": _filled(_unit_tree(sheet), outcome.final)
     }
-    return _common(plant, sheet, [influent], outcome, 0) | {"units": _nested(shown)}
 
 
 def run_summary(plant: str, sheet: Flowsheet, protocol: Protocol, outcome: Outcome) -> Summary:
@@ -62,16 +57,14 @@ def run_summary(plant: str, sheet: Flowsheet, protocol: Protocol, outcome: Outco
 def _common(
     plant: str, sheet: Flowsheet, influents: list[Influent], outcome: Outcome, days: float
 ) -> Summary:
-    for name, value in outcome.final.items():
-        if not math.isfinite(value):
-            raise SimulationError(
-                f"At the end of the run: {name} is no finite number. Check the unit's parameters."
-            )
+    if not all(map(math.isfinite, outcome.final.values())):
+        name = next(name for name, value in outcome.final.items() if not math.isfinite(value))
+        raise SimulationError(
+            f"At the end of the run: {name} is no finite number. Check the unit's parameters."
+        )
 
     def outputs(unit: str) -> Summary:
-        """But for what it adds to the plant's totals."""
-        own = {n: v for n, v in sheet.variables.items() if unit_of(n) == unit and v.kind == "output"}
-        return _nested({v.name: outcome.final[name] for name, v in own.items() if not v.total})
+        return _filled(_output_tree(sheet).get(unit, {}), outcome.final)
 
     water, balance = {}, outputs("balance")
     if effluent := sheet.only("effluent"):
@@ -82,7 +75,7 @@ def _common(
     elif (sink := sheet.units.get("effluent")) and sink.name == "route_sink":
         water = {"effluent": outputs("effluent")}
     doubts = list(_balance_warnings(balance)) if balance and sheet.balanced else []
-    if lost := [outcome.final[name] for name, v in sheet.variables.items() if v.total == "solids_lost"]:
+    if lost := [outcome.final[name] for name in sheet.totals.get("solids_lost", ())]:
         balance["solids"] = max(lost, key=abs)
     warnings = [*sheet.warnings, *(text for i in influents for text in i.warnings), *outcome.warnings]
     warnings[:0] = process_warnings(sheet, outcome)
@@ -144,12 +137,37 @@ def _compliance(sheet: Flowsheet, samples: Samples) -> Summary:
     return {"p95": p95, "violations": violations}
 
 
-def _nested(flat: Mapping[str, float]) -> Summary:
+@structural
+def _unit_tree(sheet: Flowsheet) -> Summary:
+    kinds = ("state", "input", "parameter", "output")
+    return _tree(
+        name for name, v in sheet.variables.items() if v.kind in kinds and unit_of(name) not in METERS
+    )
+
+
+@structural
+def _output_tree(sheet: Flowsheet) -> Summary:
+    """Of the effluent and the meters, but for what they add to the plant's totals."""
+    shown = {sheet.only("effluent"), *METERS}
+    outputs = (name for name, v in sheet.variables.items() if v.kind == "output" and not v.total)
+    return _tree(name for name in outputs if unit_of(name) in shown)
+
+
+def _tree(names: Iterable[str]) -> Summary:
+    """Nested at the dots, with the whole name at each leaf."""
     tree: Summary = {}
-    for name, value in flat.items():
+    for name in names:
         *groups, leaf = name.split(".")
         branch = tree
         for group in groups:
             branch = branch.setdefault(group, {})
-        branch[leaf] = value
+        branch[leaf] = name
     return tree
+
+
+def _filled(tree: Summary, values: Mapping[str, float]) -> Summary:
+    return {
+        key: _filled(entry, values) if type(entry) is dict else values[entry]
+        for key, entry in tree.items()
+        if type(entry) is dict or entry in values
+    }

@@ -5,6 +5,7 @@ import math
 import operator
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 from outfall_kit.errors import InputError, suggest
@@ -36,10 +37,11 @@ def _parsed(formula: str) -> ast.expr:
     return ast.parse(code.replace("^", "**"), mode="eval").body
 
 
-def names_in(formula: str) -> list[str]:
+@lru_cache(maxsize=1000)
+def names_in(formula: str) -> tuple[str, ...]:
     """Of a sound formula, from left to right."""
     nodes = [node for node in ast.walk(_parsed(formula)) if isinstance(node, ast.Name | ast.Attribute)]
-    return [ast.unparse(node) for node in sorted(nodes, key=lambda node: node.col_offset)]
+    return tuple(ast.unparse(node) for node in sorted(nodes, key=lambda node: node.col_offset))
 
 
 def degree_in(formula: str, name: str) -> int | None:
