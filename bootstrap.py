@@ -28,6 +28,8 @@ def install(extras: str) -> None:
     pip = [str(PYTHON), "-m", "pip", "install", "--quiet", "--disable-pip-version-check", "-e", f".{extras}"]
     if subprocess.call(pip, cwd=ROOT, stdout=sys.stderr):
         sys.exit("The installation failed, for the reason above. It needs to reach the package index.")
+    # pip compiles no module of an editable package, and Python may have been told not to.
+    subprocess.call([str(PYTHON), "-m", "compileall", "-q", "orchestrator", "fmus", "src"], cwd=ROOT)
     stamp.touch()
 
 

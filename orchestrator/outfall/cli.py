@@ -1,19 +1,25 @@
 """The `outfall` command."""
 
+import gc
 import io
-import pkgutil
+import os
 import sys
-from importlib import import_module
 
 import outfall
-from outfall import commands
+from outfall.commands import built_ins, check, compare, export, optimize, run, sweep, synthesize
 from outfall.commands.common import app
 
-for module in pkgutil.iter_modules(commands.__path__):
-    import_module(f"{commands.__name__}.{module.name}")
+# Importing each has added its commands.
+__all__ = ["app", "built_ins", "check", "compare", "export", "main", "optimize", "run", "sweep", "synthesize"]
+
+# Imports make many objects and no garbage, and looking for some takes a tenth of a run.
+OBJECTS_BETWEEN_COLLECTIONS = 100_000
 
 
 def main() -> None:
+    gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
+    # A plant's matrices are too small for threads to pay.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     if isinstance(sys.stdout, io.TextIOWrapper):
         # A file's name may have letters that the console's code page lacks.
         sys.stdout.reconfigure(errors="backslashreplace")

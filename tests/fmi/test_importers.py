@@ -12,6 +12,8 @@ import pytest
 from fmpy.validation import validate_fmu
 
 from outfall.fmus.cache import cache_folder
+from outfall.fmus.making import library_of
+from outfall.master.relay import SOURCE
 from outfall_kit.export.compiler import compile_library
 from outfall_kit.export.platforms import Platform
 from support.fmus import UNITS, driven
@@ -127,6 +129,18 @@ def test_a_fused_plant_runs_under_wine(bsm1, windows_host, tmp_path):
     )
     (folder / "plant.dll").write_bytes(library)
     assert_as_on_linux(*in_bare_host(windows_host, tmp_path / "plant.fmu", folder, folder / "plant.dll"))
+
+
+def test_the_masters_relay_runs_under_wine(windows_host, tmp_path):
+    (tmp_path / "relay.dll").write_bytes(
+        library_of("relay", SOURCE.read_bytes(), Platform("x86_64", "windows"))
+    )
+    execute("x86_64-w64-mingw32-gcc", HOSTS / "relay_host.c", "-o", tmp_path / "host.exe")
+    assert execute(*windows_host[:-1], "host.exe", "relay.dll", cwd=tmp_path).stdout.split() == [
+        "360",
+        "1080",
+        "3",
+    ]
 
 
 def assert_as_on_linux(found, expected):

@@ -81,6 +81,13 @@ def make_files(units: Sequence[tuple[Equations, Build]], advance: Advance) -> It
         pool.shutdown(cancel_futures=True)
 
 
+def library_of(name: str, source: bytes, platform: Platform) -> bytes:
+    """Of one C file that is no FMU."""
+    return native_library(
+        name, {f"sources/{name}.c": source}, platform, _compiler_folder(cache.cache_folder())
+    )
+
+
 @remembered
 def _compiler_folder(cache_folder: Path) -> Path:
     if "%" not in str(cache_folder):

@@ -15,7 +15,6 @@ from outfall.files import PathLike
 from outfall.influents.constant import constant_influent
 from outfall.influents.mapping import InfluentTable
 from outfall.influents.needs import COMPOSITION, Needs
-from outfall.influents.reader import given_columns, read_influent
 from outfall.influents.series import TEMPERATURE, Influent
 from outfall.plants.flowsheet import Flowsheet
 from outfall.plants.plant_file import PlantFile
@@ -90,6 +89,8 @@ class Intake:
     def __post_init__(self) -> None:
         """Faults of the plant file show as it is loaded."""
         if self.sheet.source and self.mapping.columns:
+            from outfall.influents.reader import given_columns
+
             try:
                 given_columns(self.mapping, self.needs)
             except InputError as error:
@@ -220,7 +221,12 @@ class Intake:
             return given
         if given is None and isinstance(in_file, str):
             given = self.document.path.parent / in_file
-        return None if given is None else read_influent(given, self.mapping, self.needs)
+        if given is None:
+            return None
+        # Only a run on a file waits for the reader's import.
+        from outfall.influents.reader import read_influent
+
+        return read_influent(given, self.mapping, self.needs)
 
     def _refuse_any(self, *feeds: object) -> None:
         if any(feeds):

@@ -20,15 +20,23 @@ Call = Callable[[], int]
 Listener = Callable[[int, str], None]
 WARNING, ERROR = 1, 3
 CO_SIMULATION = 1
+_NO_BYTES = ctypes.c_char * 0
 
 
 def address(array: NDArray[Any]) -> Any:
     """A ready-made argument, which ctypes passes fastest. It keeps its array alive."""
-    return ctypes.byref((ctypes.c_char * array.nbytes).from_buffer(array.data))
+    return ctypes.byref(_NO_BYTES.from_buffer(array.data))
 
 
 def size(count: int) -> Any:
     return ctypes.c_size_t.from_param(count)
+
+
+class Relayable(partial[int]):
+    """A call that relay.c can make too. `words` are its kind, function, component and arguments."""
+
+    ACCESS, SET_SLOPES, STEP = range(3)
+    words: tuple[int, ...]
 
 
 @cache
@@ -71,6 +79,10 @@ class Calls:
 
     def access(self, verb: str, references: References, buffer: Array) -> Call:
         """`verb` is Get or Set."""
+        raise NotImplementedError
+
+    def slope_setter(self, references: References, orders: NDArray[np.int32], buffer: Array) -> Call:
+        """FMI 2 only."""
         raise NotImplementedError
 
     def enter_initialisation(self, tolerance: float | None) -> int:
@@ -147,7 +159,23 @@ class Fmi2Calls(Calls):
         return True
 
     def access(self, verb: str, references: References, buffer: Array) -> Call:
-        return self.bind(f"{verb}Real", address(references), size(len(references)), address(buffer))
+        return self._on_arrays(Relayable.ACCESS, f"{verb}Real", references, buffer)
+
+    def slope_setter(self, references: References, orders: NDArray[np.int32], buffer: Array) -> Call:
+        return self._on_arrays(Relayable.SET_SLOPES, "SetRealInputDerivatives", references, orders, buffer)
+
+    def _on_arrays(self, kind: int, function: str, references: References, *arrays: NDArray[Any]) -> Call:
+        first, *others = (_NO_BYTES.from_buffer(array.data) for array in (references, *arrays))
+        arguments = ctypes.byref(first), size(len(references)), *map(ctypes.byref, others)
+        words = ctypes.addressof(first), len(references), *map(ctypes.addressof, others)
+        return self._relayable(kind, function, arguments, words)
+
+    def _relayable(self, kind: int, name: str, arguments: tuple[Any, ...], words: tuple[int, ...]) -> Call:
+        if not self._fmu.is_native:
+            return self.bind(name, *arguments)
+        call = Relayable(function := self._function(name), self._handle, *arguments)
+        call.words = kind, ctypes.c_size_t.from_buffer(function).value, self.component.value or 0, *words
+        return call
 
     def enter_initialisation(self, tolerance: float | None) -> int:
         start = stop = ctypes.c_double(0)
@@ -156,7 +184,10 @@ class Fmi2Calls(Calls):
         return status if status > WARNING else self.bind("EnterInitializationMode")()
 
     def stepper(self, start: ctypes.c_double, length: ctypes.c_double) -> Call:
-        return self.bind("DoStep", start, length, ctypes.c_int.from_param(1))
+        arguments = start, length, ctypes.c_int.from_param(1)
+        return self._relayable(
+            Relayable.STEP, "DoStep", arguments, tuple(map(ctypes.addressof, (start, length)))
+        )
 
 
 class Fmi3Calls(Calls):

@@ -131,8 +131,7 @@ class Instance:
         references = np.tile(self._lookup(inputs), rows)
         orders = np.repeat(np.arange(1, rows + 1, dtype=np.int32), len(inputs))
         theirs = np.empty(len(inputs)) if self.fmu.foreign else buffer
-        arguments = address(references), size(len(references)), address(orders), address(theirs)
-        write = self._calls.bind("SetRealInputDerivatives", *arguments)
+        write = self._calls.slope_setter(references, orders, theirs)
         if not self.fmu.foreign:
             return write
         factors = self.fmu.seconds_per_time_unit / self._scales(inputs)[0]

@@ -4,7 +4,7 @@ The plant is run under the constant influent until Newton's method, started from
 to, lands on a stable state. Newton alone would as gladly find nitrifier washout.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Hashable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 
@@ -13,20 +13,21 @@ import numpy as np
 from outfall.fmus.fmu import Fmu
 from outfall.master.calls import Array
 from outfall.master.instance import Instance, UnitFailure, running
-from outfall.master.stability import fastest_growth
+from outfall.master.stability import grows_slower
 from outfall_kit.errors import SimulationError
 from outfall_kit.measures import SECONDS_PER_DAY
 
 # The days after which Newton's method is tried.
 SETTLING_DAYS = (30, 60, 120, 250, 500, 1000, 2000, 4000)
 # The way there need not be exact: Newton's method gives the digits.
-SETTLING_TOLERANCE = 1e-4
+SETTLING_TOLERANCE = 5e-5
 NEWTON_STEPS = 25
 EXTINCT = 1e-9
 # Per day, relative to a state's size.
 SETTLED_RATE = 1e-9
 # Per day. Slower growth than this is rounding in a mode that neither grows nor decays.
 STABLE_GROWTH = 1e-7
+MOST_REMEMBERED = 8
 
 
 @dataclass(frozen=True)
@@ -35,6 +36,9 @@ class SteadyState:
 
     states: dict[str, float]
     complaint: str = ""
+
+
+answers: dict[Hashable, SteadyState] = {}
 
 
 @contextmanager
@@ -61,6 +65,18 @@ def find_steady_state(
 ) -> SteadyState:
     if not fused.interface.of_kind("state"):
         return SteadyState({})
+    if near:
+        return _find(fused, values, influent, near)
+    # Runs that differ only after their warm-up, or in their step, start alike.
+    question = fused.folder, influent.tobytes(), tuple(values.items())
+    if not (answer := answers.get(question)):
+        if len(answers) >= MOST_REMEMBERED:
+            answers.clear()
+        answer = answers[question] = _find(fused, values, influent, {})
+    return answer
+
+
+def _find(fused: Fmu, values: Mapping[str, float], influent: Array, near: Mapping[str, float]) -> SteadyState:
     with searching(), running("", fused, influent) as plant:
         plant.enter_initialisation(values, SETTLING_TOLERANCE)
         plant.exit_initialisation()
@@ -117,7 +133,7 @@ class _Newton:
                 return None
             # Rounding alone leaves a fast state a rate in proportion to its speed.
             if np.all(np.abs(rates) < SETTLED_RATE + 1e-14 * np.abs(jacobian).sum(axis=1)):
-                return states if fastest_growth(jacobian) < STABLE_GROWTH else None
+                return states if grows_slower(jacobian, STABLE_GROWTH) else None
             # The shift keeps a unit with no flow through it from making the matrix singular.
             change = np.linalg.solve(STABLE_GROWTH * np.eye(len(states)) - jacobian, rates)
             states = states + size * change / max(1, 2 * np.abs(change).max())

@@ -1,16 +1,18 @@
 """Co-simulation on a fixed communication step. Units step one after another, in the plant's order."""
 
 import ctypes
-from collections.abc import Callable, Container, Iterator, Mapping, Sequence
-from functools import cache, partial
-from typing import Literal, NamedTuple
+from collections.abc import Container, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from functools import cache, cached_property, partial
+from typing import Literal
 
 import numpy as np
 
-from outfall.master.calls import ERROR, WARNING, Array, Call
+from outfall.master.calls import Array
 from outfall.master.defects import DefectMeter, Watched
 from outfall.master.instance import Instance, UnitFailure
 from outfall.master.interpolation import END, START, Parabolas, Predictor, Weights, new_history
+from outfall.master.turns import Turn, Work, quickened, take
 from outfall.plants.flowsheet import unit_of
 from outfall.plants.plant_file import TOLERANCE, Interpolation
 from outfall_kit.measures import SECONDS_PER_DAY
@@ -24,22 +26,6 @@ MOMENT = 1e-7
 Past = Sequence[float]
 # A resumed value that differs by more than this share was changed on purpose, and must not bend what follows.
 JUMP = 0.01
-
-
-class Turn(NamedTuple):
-    """What is done for one unit, in order. `int` is the quickest way to do nothing and return FMI's OK."""
-
-    unit: Instance
-    gather: Callable[[], object] = int
-    weigh: Callable[[], object] = int
-    set_values: Call = int
-    set_slopes: Call = int
-    step: Call = int
-    get: Call = int
-
-
-# Plain tuples unpack faster.
-Plan = list[tuple[Instance, Callable[[], object], Callable[[], object], Call, Call, Call, Call]]
 
 
 def _stepwise_inputs(units: Sequence[Instance], connections: Mapping[str, str]) -> set[str]:
@@ -82,10 +68,10 @@ class Stepper:
         self._start, self._length = ctypes.c_double(), ctypes.c_double()
         self._steps_taken, self._usual_step = 0, 0.0
 
-        self._reading: Plan = []
-        self._exchange: Plan = []
-        self._stepping: Plan = []
-        self._stepping_at_kink: Plan = []
+        self._reading: list[Turn] = []
+        self._exchange: list[Turn] = []
+        self._stepping: list[Turn] = []
+        self._stepping_at_kink: list[Turn] = []
         self._exchanged = list(dict.fromkeys(connections.values()))
         self._stepwise = _stepwise_inputs(units, connections)
         watched_connections: list[Watched] = []
@@ -124,9 +110,9 @@ class Stepper:
     ) -> None:
         get = unit.getter(read, into) if read else int
         step = unit.stepper(self._start, self._length)
-        self._reading.append(Turn(unit, get=get)[:])
+        self._reading.append(Turn(unit, get=get))
         if not unit.is_running:
-            self._exchange.append(self._holding(unit, inputs, sources, END)._replace(get=get)[:])
+            self._exchange.append(self._holding(unit, inputs, sources, END)._replace(get=get))
 
         # With no memory, a unit's outputs need its inputs at the end of the step only.
         remembers = unit.fmu.foreign or unit.fmu.interface.of_kind("state", "integral", "sampled")
@@ -150,8 +136,8 @@ class Stepper:
             setters = unit.setter(inputs, path.values), unit.slope_setter(inputs, path.derivatives)
             turn = Turn(unit, path.gather, path.weigh, *setters, step, get)
             at_kink = turn._replace(gather=path.gather_at_kink)
-        self._stepping.append(turn[:])
-        self._stepping_at_kink.append(at_kink[:])
+        self._stepping.append(turn)
+        self._stepping_at_kink.append(at_kink)
 
     def _holding(self, unit: Instance, inputs: list[str], sources: list[int], at: int) -> Turn:
         if not inputs:
@@ -217,37 +203,44 @@ class Stepper:
         At the start of the steps in `kinks`, slopes jump, but did not in the two steps before.
         """
         block = np.empty((STEPS_IN_BLOCK, len(self.columns)))
-        rows, latest, start = list(block), self.latest, self._start
-        sweep, predict = self._sweep, self._predict
+        # Memory views copy faster than arrays do.
+        rows, latest, start = [row.data for row in block], self.latest.data, self._start
         older, newer = self._history[:END].reshape(-1).data, self._history[1 : END + 1].reshape(-1).data
-        usual, at_kink = self._stepping, self._stepping_at_kink
+        predict, (usual, at_kink) = self._predict, self._quick_steps
         last, connected = steps[-1], bool(self._exchanged)
         for first in range(steps.start, steps.stop, STEPS_IN_BLOCK):
-            # Time is a count of steps, so it does not drift.
-            for taken, row in zip(range(first, steps.stop), rows, strict=False):
-                if taken == last or self._steps_taken <= 2:
-                    length = end - taken * step if taken == last else step
-                    self.step(taken * step, length, at_kink=taken in kinks and length == step)
-                else:
-                    start.value = taken * step
-                    predict()
-                    sweep(at_kink if taken in kinks else usual)
-                    if connected:
-                        older[:] = newer
-                row[...] = latest
+            with self._dating():
+                # Time is a count of steps, so it does not drift.
+                for taken, row in zip(range(first, steps.stop), rows, strict=False):
+                    if taken == last or self._steps_taken <= 2:
+                        length = end - taken * step if taken == last else step
+                        self.step(taken * step, length, at_kink=taken in kinks and length == step)
+                    else:
+                        start.value = taken * step
+                        predict()
+                        at_kink() if taken in kinks else usual()
+                        if connected:
+                            older[:] = newer
+                    row[:] = latest
             yield block[: taken + 1 - first]
 
     def read_all(self) -> dict[str, float]:
         return {name: value for unit in self.units for name, value in unit.get(unit.variables).items()}
 
-    def _sweep(self, plan: Plan) -> None:
+    def _sweep(self, turns: list[Turn]) -> None:
+        with self._dating():
+            take(turns)
+
+    @contextmanager
+    def _dating(self) -> Iterator[None]:
         try:
-            for unit, gather, weigh, set_values, set_slopes, step, get in plan:
-                gather()
-                weigh()
-                if set_values() > WARNING or set_slopes() > WARNING or step() > WARNING or get() > WARNING:
-                    unit.accept(ERROR)
+            yield
         except UnitFailure as failure:
             if failure.day is None:
                 failure.day = self._start.value / SECONDS_PER_DAY
             raise
+
+    @cached_property
+    def _quick_steps(self) -> tuple[Work, Work]:
+        """The usual one, and the one at a kink."""
+        return quickened(self._stepping), quickened(self._stepping_at_kink)
