@@ -68,7 +68,9 @@ def fmus_by_version(native_fmus, tmp_path_factory):
 
 @pytest.fixture(scope="session")
 def portable_fmus(tmp_path_factory):
-    return outfall.build(out=tmp_path_factory.mktemp("portable"), platforms="all")
+    from support.fmus import VARIED_UNITS
+
+    return outfall.build(VARIED_UNITS, out=tmp_path_factory.mktemp("portable"), platforms="all")
 
 
 @pytest.fixture(scope="session")

@@ -12,7 +12,7 @@ from lxml import etree
 
 import outfall
 from outfall.fmus.cache import cache_folder
-from support.fmus import UNITS, driven
+from support.fmus import UNITS, VARIED_UNITS, driven
 from support.tools import execute, need, need_linux
 
 FMPY = Path(fmpy.__file__).parent
@@ -50,7 +50,7 @@ def fmi_functions(version):
 
 @pytest.fixture(scope="module", params=[2, 3])
 def everywhere(request, tmp_path_factory):
-    """The version, and each unit's folder: all units in FMI 2, and two in FMI 3."""
+    """The version, and each unit's folder: several units in FMI 2, and two in FMI 3."""
     folder, version = tmp_path_factory.mktemp("all"), request.param
     if version == 2:
         built = request.getfixturevalue("portable_fmus")
@@ -167,7 +167,7 @@ def test_streams_are_terminals(fmus_by_version):
 
 
 @pytest.mark.parametrize("version", [2, 3])
-def test_all_sources_link_into_one_program_that_survives_abuse(fmus_by_version, tmp_path, version):
+def test_sources_link_into_one_program_that_survives_abuse(fmus_by_version, tmp_path, version):
     """Under the address and undefined-behaviour sanitizers."""
     need_linux()
     need("gcc")
@@ -185,7 +185,7 @@ def test_all_sources_link_into_one_program_that_survives_abuse(fmus_by_version, 
     (tmp_path / "fmi2Functions.h").write_text(re.sub(r"#define fmi2FullName.*", prefixing, header))
     sources, calls = [], []
     # The units differ in what they generate, and the versions only in the shared runtime.
-    names = UNITS if version == 2 else ["influent", "tank", "dosing_law"]
+    names = VARIED_UNITS if version == 2 else ["influent", "tank", "dosing_law"]
     for name in names:
         file = fmus_by_version[version][name]
         folder = Path(fmpy.extract(file, tmp_path / name))

@@ -16,7 +16,7 @@ from outfall.fmus.making import library_of
 from outfall.master.relay import SOURCE
 from outfall_kit.export.compiler import compile_library
 from outfall_kit.export.platforms import Platform
-from support.fmus import UNITS, driven
+from support.fmus import UNITS, VARIED_UNITS, driven
 from support.tools import execute, need, need_linux
 
 HOSTS = Path(__file__).parent / "hosts"
@@ -118,6 +118,24 @@ def test_other_systems_give_the_linux_result(request, portable_fmus, tmp_path, s
         for location in locations:
             location = location.replace("file://", "file:///Z:" if system == "windows" else "file://")
             assert_as_on_linux(*in_bare_host(host, file, folder, library, location))
+
+
+def test_every_other_unit_runs_under_wine(native_fmus, windows_host, tmp_path):
+    """A unit's own functions may be more than a library for Windows is linked with."""
+
+    def compiled(name):
+        source = Path(fmpy.extract(native_fmus[name], tmp_path / name)) / f"sources/{name}.c"
+        library = compile_library(source, Platform("x86_64", "windows"), cache_folder() / "compiler")
+        (tmp_path / name / "unit.dll").write_bytes(library)
+        return name
+
+    with ThreadPoolExecutor(2) as pool:
+        for name in pool.map(compiled, [name for name in UNITS if name not in VARIED_UNITS]):
+            folder = tmp_path / name
+            place = (folder / "resources").as_uri().replace("file://", "file:///Z:")
+            assert_as_on_linux(
+                *in_bare_host(windows_host, native_fmus[name], folder, folder / "unit.dll", place)
+            )
 
 
 def test_a_fused_plant_runs_under_wine(bsm1, windows_host, tmp_path):

@@ -116,7 +116,7 @@ def test_the_fused_fmu_under_cvode(bsm1, tmp_path):
 
 def test_the_python_runtime_agrees_over_a_day(bsm1, one_day):
     need_pythonfmu()
-    native, python = (bsm1.run(one_day, runtime=runtime, tolerance=1e-6) for runtime in ("native", "python"))
+    native, python = (bsm1.run(one_day, runtime=runtime, tolerance=1e-8) for runtime in ("native", "python"))
     assert figures(python) == pytest.approx(figures(native), rel=1e-3)
     assert python.summary["warnings"] == native.summary["warnings"]
     np.testing.assert_allclose(python.timeseries, native.timeseries, rtol=1e-3, atol=1e-3)

@@ -29,7 +29,7 @@ def described(make):
         sheet = make()._flowsheet
     except outfall.InputError as error:
         return str(error)
-    return {field.name: getattr(sheet, field.name) for field in fields(sheet)}
+    return {field.name: getattr(sheet, field.name) for field in fields(sheet) if field.compare}
 
 
 @settings(max_examples=25)

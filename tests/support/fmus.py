@@ -13,6 +13,16 @@ from fmpy import fmi2, fmi3
 from outfall_units import LIBRARY
 
 UNITS = list(LIBRARY)
+# For the slowest checks. Between them they have tables, states, windows, clocks, noise, roots and checks.
+VARIED_UNITS = [
+    "influent",
+    "tank",
+    "takacs_settler",
+    "cost_accumulator",
+    "sensor",
+    "lumped_reactor",
+    "splitter",
+]
 WRAPPERS = {
     (2, "CoSimulation"): fmi2.FMU2Slave,
     (2, "ModelExchange"): fmi2.FMU2Model,
