@@ -121,12 +121,16 @@ def bsm2_python() -> Run:
     return run
 
 
+def peak_megabytes() -> float:
+    """On Linux, the usual figure is never below that of the process that started this one."""
+    if sys.platform == "darwin":
+        return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
+    return int(Path("/proc/self/status").read_text().partition("VmHWM:")[2].split()[0]) * 1024 / 1e6
+
+
 once = {"outfall": outfall_run, "rk4": rk4, "cvode": cvode, "bsm2-python": bsm2_python}[name]()
 for _ in sys.stdin:
     began = time.perf_counter()
     found = once()
     seconds = time.perf_counter() - began
-    megabytes = (
-        resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e6
-    )
-    print("result", json.dumps([seconds, found, megabytes]), flush=True)
+    print("result", json.dumps([seconds, found, peak_megabytes()]), flush=True)

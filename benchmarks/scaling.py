@@ -8,6 +8,7 @@ import sys
 import tempfile
 import time
 import tomllib
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from statistics import median
 
@@ -81,7 +82,9 @@ def by_time(folder: Path) -> bool:
     measure("-m", "outfall", "run", "bsm1")
     costs = {}
     for years in (1, 10):
-        file = write_years(folder / f"{years}.csv", years)
+        # Elsewhere, because a process inherits the peak memory of the one that starts it.
+        with ProcessPoolExecutor(1) as pool:
+            file = pool.submit(write_years, folder / f"{years}.csv", years).result()
         costs[years] = measure(
             "-m", "outfall", "run", "bsm1", "--influent", file, "--out", folder / str(years)
         )

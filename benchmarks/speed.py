@@ -1,9 +1,9 @@
 """BSM1 for 14 dry days: Outfall, bsm2-python, CVODE and plain C, in turns. For Linux and macOS, with `cc`.
 
-    python benchmarks/speed.py FOLDER [--rounds 30] [--plot speed.html]
+    python benchmarks/speed.py FOLDER [--rounds 21] [--plot speed.html]
 
 FOLDER holds the benchmark's three influent files. bsm2-python is installed into an environment of its own, in
-Outfall's cache. It takes about a minute a round, so it runs in every tenth only.
+Outfall's cache. It is slow, so it runs in every fifth round only.
 """
 
 import argparse
@@ -39,7 +39,7 @@ FIELD = {
     "Outfall, fused, tolerance 1e-6": ("outfall", '{"fused": true, "tolerance": 1e-6}', 3),
     BASELINE: ("rk4", "20", 1),
     "Our fused FMU under CVODE, 1e-4": ("cvode", "1e-4", 10),
-    PEERS: ("bsm2-python", "60", 10),
+    PEERS: ("bsm2-python", "60", 5),
 }
 
 
@@ -151,7 +151,7 @@ def plot(field: dict[str, Contender], exact: float, file: Path) -> None:
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("folder", type=Path)
-    parser.add_argument("--rounds", type=int, default=30)
+    parser.add_argument("--rounds", type=int, default=21)
     parser.add_argument("--plot", type=Path, default=Path("speed.html"))
     options = parser.parse_args()
     dry = options.folder / "dryinfluent.ascii"
