@@ -1,5 +1,6 @@
 """The `outfall` command."""
 
+import atexit
 import gc
 import io
 import os
@@ -20,6 +21,10 @@ def main() -> None:
     gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
     # A plant's matrices are too small for threads to pay.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # The search for plugins, of which Outfall has none, reads every installed package's metadata.
+    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "true")
+    # Nothing is left to collect at the end that the system does not free faster.
+    atexit.register(gc.freeze)
     if isinstance(sys.stdout, io.TextIOWrapper):
         # A file's name may have letters that the console's code page lacks.
         sys.stdout.reconfigure(errors="backslashreplace")

@@ -32,11 +32,19 @@ def size(count: int) -> Any:
     return ctypes.c_size_t.from_param(count)
 
 
-class Relayable(partial[int]):
+class Relayable(partial[Any]):
     """A call that relay.c can make too. `words` are its kind, function, component and arguments."""
 
-    ACCESS, SET_SLOPES, STEP = range(3)
+    ACCESS, SET_SLOPES, STEP, COPY = range(1, 5)
     words: tuple[int, ...]
+
+
+def copier(source: Array, places: NDArray[np.intp], into: Array) -> Relayable:
+    """Of the numbers at `places`, counted through all of `source`."""
+    call = Relayable(source.take, places, None, into, "clip")
+    origin, where, target = (ctypes.addressof(_NO_BYTES.from_buffer(a.data)) for a in (source, places, into))
+    call.words = Relayable.COPY, 0, origin, where, places.size, target
+    return call
 
 
 @cache

@@ -1,6 +1,6 @@
 """How a value is carried across a communication step, from its samples at the points around it.
 
-A unit's inputs take two numpy calls a step: one gathers samples, and one weighs them.
+A unit's inputs take two calls a step: one gathers samples, and one weighs them.
 """
 
 from collections.abc import Sequence
@@ -8,7 +8,7 @@ from functools import partial
 
 import numpy as np
 
-from outfall.master.calls import Array
+from outfall.master.calls import Array, copier
 from outfall.plants.plant_file import Interpolation
 
 DEGREES: dict[Interpolation, int] = {"hold": 0, "linear": 1, "quadratic": 2}
@@ -50,16 +50,19 @@ class Predictor:
     """Fills in the END of torn connections. What is not negative now is not predicted to be."""
 
     def __init__(self, history: Array, columns: list[int], weights: Weights) -> None:
-        self._history, self._prediction = history, weights.prediction
         self._end, self._columns = history[END], np.array(columns, dtype=np.intp)
-        self._places = np.arange(END)[:, None] * history.shape[1] + self._columns
-        self._past, (self._expected, self._floor) = np.zeros((END, len(columns))), np.zeros((2, len(columns)))
-        self._present = self._past[START]
+        places = np.arange(END)[:, None] * history.shape[1] + self._columns
+        past, (self._expected, self._floor) = np.zeros((END, len(columns))), np.zeros((2, len(columns)))
+        self._gather = partial(history.take, places, None, past, "clip")
+        self._weigh = partial(weights.prediction.dot, past, self._expected)
+        self._present = past[START]
 
     def __call__(self) -> None:
-        self._history.take(self._places, None, self._past, "clip")
-        expected = self._prediction.dot(self._past, self._expected)
-        np.maximum(expected, self._floor, out=expected, where=self._present >= self._floor)
+        self._gather()
+        expected = self._weigh()
+        # A mask takes longer than all the rest, and is seldom needed.
+        if expected[expected.argmin()] < 0:
+            np.maximum(expected, self._floor, out=expected, where=self._present >= self._floor)
         self._end[self._columns] = expected
 
 
@@ -91,7 +94,7 @@ class Parabolas:
         self.values, self.derivatives = parabolas[0], parabolas[1:]
         holding = held or [False] * len(columns)
         self.gather, self.gather_at_kink = (
-            partial(history.take, np.ascontiguousarray(places), None, samples, "clip")
+            copier(history, np.ascontiguousarray(places, np.intp), samples)
             for kinks in ([False] * len(columns), kinked)
             for places in [np.array(list(map(rows, holding, kinks))).T * history.shape[1] + columns]
         )

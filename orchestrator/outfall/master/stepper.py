@@ -3,12 +3,12 @@
 import ctypes
 from collections.abc import Container, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from functools import cache, cached_property, partial
+from functools import cache, cached_property
 from typing import Literal
 
 import numpy as np
 
-from outfall.master.calls import Array
+from outfall.master.calls import Array, copier
 from outfall.master.defects import DefectMeter, Watched
 from outfall.master.instance import Instance, UnitFailure
 from outfall.master.interpolation import END, START, Parabolas, Predictor, Weights, new_history
@@ -146,7 +146,7 @@ class Stepper:
         if sources == list(neighbours):
             return Turn(unit, set_values=unit.setter(inputs, row[neighbours.start : neighbours.stop]))
         held = np.zeros(len(inputs))
-        gather = partial(row.take, np.array(sources, dtype=np.intp), 0, held, "clip")
+        gather = copier(row, np.array(sources, dtype=np.intp), held)
         return Turn(unit, gather, set_values=unit.setter(inputs, held))
 
     def initialise(self, values: Mapping[str, float], tolerance: float = TOLERANCE) -> None:

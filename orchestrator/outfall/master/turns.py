@@ -1,6 +1,7 @@
 """The calls that take the units through one communication step."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import NamedTuple
 
 from outfall.master.calls import ERROR, WARNING, Call, Relayable
@@ -31,31 +32,28 @@ def take(turns: Sequence[Turn]) -> None:
 
 
 def quickened(turns: Sequence[Turn]) -> Work:
-    """The same as `take`. Where our native FMUs follow each other with no sums between, one call does all."""
-    stages: list[tuple[Work, Work, list[Relayable] | Turn, list[Instance]]] = []
-    for turn in turns:
-        calls = [call for call in turn[3:] if call is not int]
+    """The same as `take`. From one weighing to the next, a single call serves all our native FMUs."""
+    stages: list[tuple[Work, list[Relayable], list[Instance]]] = [(int, [], [])]
+
+    def add(unit: Instance, *calls: object) -> None:
         quick = [call for call in calls if isinstance(call, Relayable)]
-        if len(quick) < len(calls):
-            stages.append((int, int, turn, []))
-        elif turn.gather is int and stages and isinstance(earlier := stages[-1][2], list):
-            earlier += quick
-            stages[-1][3].extend([turn.unit] * len(quick))
-        else:
-            stages.append((turn.gather, turn.weigh, quick, [turn.unit] * len(quick)))
+        stages[-1][1].extend(quick)
+        stages[-1][2].extend([unit] * len(quick))
 
-    def slowly(turn: Turn) -> Callable[[], None]:
-        return lambda: take((turn,))
-
-    plan = [
-        (gather, weigh, relayed(calls) if isinstance(calls, list) else slowly(calls), units)
-        for gather, weigh, calls, units in stages
-    ]
+    for turn in turns:
+        unit, gather, weigh, *calls = turn
+        if not all(call is int or isinstance(call, Relayable) for call in (gather, *calls)):
+            stages.append((partial(take, [turn]), [], []))
+            continue
+        add(unit, gather)
+        if weigh is not int:
+            stages.append((weigh, [], []))
+        add(unit, *calls)
+    plan = [(work, relayed(calls) if calls else int, units) for work, calls, units in stages]
 
     def take_all() -> None:
-        for gather, weigh, call, units in plan:
-            gather()
-            weigh()
+        for work, call, units in plan:
+            work()
             if failed := call():
                 units[failed - 1].accept(ERROR)
 

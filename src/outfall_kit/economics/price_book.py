@@ -44,7 +44,7 @@ Hour = Annotated[int, Field(ge=0, le=24)]
 class Table(BaseModel):
     """A table of a file: no unknown keys, no text for numbers, no NaN."""
 
-    model_config = ConfigDict(extra="forbid", strict=True, allow_inf_nan=False, frozen=True)
+    model_config = ConfigDict(extra="forbid", strict=True, allow_inf_nan=False, frozen=True, defer_build=True)
 
 
 class Entry(Table):

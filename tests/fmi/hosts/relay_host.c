@@ -12,9 +12,9 @@ int main(int count, char **arguments) {
     double unit = 0, start = 300, length = 60, value = 0;
     int numbers[] = {1, 3};
     void *calls[4][7] = {
-        {(void *)2, step, &unit, &start, &length},
-        {(void *)0, get, &unit, numbers, (void *)2, &value},
-        {(void *)1, slopes, &unit, numbers, (void *)2, numbers, &value}};
+        {(void *)3, step, &unit, &start, &length},
+        {(void *)1, get, &unit, numbers, (void *)2, &value},
+        {(void *)2, slopes, &unit, numbers, (void *)2, numbers, &value}};
     int failed = relay(calls);
     printf("%g %g %d\n", unit, value, failed);
 }

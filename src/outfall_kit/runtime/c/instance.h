@@ -32,6 +32,8 @@ typedef struct {
     Columns stiff;
     double stiff_jacobian[N_ENTRIES + 1], stiff_until;
     int stiff_steps_left;
+    double factorised_step; /* that of `lu`, if it has those columns; else 0 */
+    double lu[N_ENTRIES + 1];
 
     /* Inputs follow a parabola through a step: value at its start, then derivatives per day. */
     double input_day, input_value[N_INPUTS + 1], input_slope[N_INPUTS + 1], input_curvature[N_INPUTS + 1];
@@ -68,7 +70,7 @@ typedef struct {
     /* Scratch space. */
     double y[N_STATES + 1], rates[N_STATES + 1], rates_in_time[N_STATES + 1], column[N_STATES + 4];
     double stages[RODAS_STAGES][N_STATES + 1];
-    double jacobian[N_ENTRIES + 1], lu[N_ENTRIES + 1];
+    double jacobian[N_ENTRIES + 1];
     Columns all_columns;
     double checked[N_CHECKS + N_QUOTED + 1];
     double clock_times[2 * N_CLOCKS + 1], sampled[N_SAMPLED + 1];

@@ -31,7 +31,7 @@ static void choose_stiff_columns(Instance *m, double h) {
     if (s->stiff_steps_left-- > 0 && h < s->stiff_until) return;
     s->stiff_steps_left = STEPS_PER_JACOBIAN, s->stiff_until = 2.1 * h;
     model_jacobian(s->v, s->stiff_jacobian);
-    s->stiff.count = 0;
+    s->stiff.count = 0, s->factorised_step = 0;
     for (int c = 0; c < N_STATES; c++)
         if ((s->stiff.taken[c] = -h * s->stiff_jacobian[lu_diagonals[c]] > STIFF)) s->stiff.ranks[s->stiff.count++] = c;
 }
@@ -46,14 +46,18 @@ static void solve_stage(Instance *m, int stage) {
         for (int j = 0; j < stage; j++) earlier[n] += PARTLY_G[stage][j] * (1 / PARTLY_GAMMA) * m->stages[j][i];
         k[i] += earlier[n];
     }
-    solve(m->lu, stiff, k);
+    solve(m->s.lu, stiff, k);
     for (int n = 0; n < stiff->count; n++) k[lu_rows[lu_diagonals[stiff->ranks[n]]]] -= earlier[n];
 }
 
 /* Leaves the new states in place, and returns the error over its tolerance. */
 static double try_partly_implicit(Instance *m, double day, double h) {
     double *v = m->s.v, (*k)[N_STATES + 1] = m->stages;
-    factorise(m, m->s.stiff_jacobian, &m->s.stiff, PARTLY_GAMMA * h);
+    /* Equal steps differ by rounding, which only makes W a little other. */
+    if (fabs(h - m->s.factorised_step) > 1e-9 * h) {
+        factorise(m, m->s.stiff_jacobian, &m->s.stiff, PARTLY_GAMMA * h);
+        m->s.factorised_step = h;
+    }
     memcpy(k[0], m->rates, N_STATES * sizeof(double));
     solve_stage(m, 0);
     UNROLLED for (int stage = 1; stage < 4; stage++) {

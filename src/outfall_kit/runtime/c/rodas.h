@@ -38,6 +38,7 @@ static void linearise(Instance *m, double day, double h) {
 /* Leaves the new states in place. Returns the largest error over its tolerance, and whose it is. */
 static double try_rodas(Instance *m, double day, double h, int *worst) {
     double *v = m->s.v;
+    m->s.factorised_step = 0;
     factorise(m, m->jacobian, &m->all_columns, RODAS_GAMMA[0] * h);
     for (int stage = 0; stage < RODAS_STAGES; stage++) {
         double *k = m->stages[stage];
@@ -56,7 +57,7 @@ static double try_rodas(Instance *m, double day, double h, int *worst) {
         }
         for (int i = 0; i < N_STATES; i++)
             k[i] = (k[i] + RODAS_GAMMA[stage] * h * m->rates_in_time[i]) * (RODAS_GAMMA[0] * h);
-        solve(m->lu, &m->all_columns, k);
+        solve(m->s.lu, &m->all_columns, k);
     }
 
     /* The last stage is both the final correction and the error estimate. */
