@@ -123,7 +123,7 @@ class Plant:
             protocol, fused=fused, runtime=runtime, scheme="jacobi" if jacobi else protocol.scheme
         )
         if tolerance is not None:
-            protocol = replace(protocol, tolerance=checked_tolerance(tolerance))
+            protocol = replace(protocol, asked_tolerance=checked_tolerance(tolerance))
         if fused and sheet.only("effluent"):
             # The step then only spaces the recorded rows, and percentiles need them this close.
             protocol = replace(protocol, step=min(protocol.step, SAMPLE_SECONDS))
@@ -202,7 +202,7 @@ class Plant:
             scheme=defaults.interpolation,
             from_steady_state=defaults.start == "steady" and not resumes,
             settling_step=durations.seconds(defaults.step),
-            tolerance=defaults.tolerance,
+            asked_tolerance=defaults.tolerance,
             remarks=remarks,
             resumes=resumes,
         )

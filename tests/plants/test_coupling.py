@@ -62,6 +62,19 @@ def test_the_benchmarks_ammonium_converges(bsm1, weather):
     assert errors[0] > 2**3 * errors[1] > 2**6 * errors[2]
 
 
+@pytest.mark.parametrize("fused", [False, True])
+def test_the_default_tolerance_is_right_whatever_the_rounding(bsm1, weather, fused):
+    def results(plant, **options):
+        result = plant.run(weather["rain"], warmup=weather["dry"], **options)
+        return result.summary["criteria"] | result.summary["effluent"]["p95"]
+
+    first, *others = (
+        results(bsm1.with_values({"tank1.volume": 1000 + 1e-8 * k}), fused=fused) for k in range(4)
+    )
+    assert first == pytest.approx(results(bsm1, fused=True, tolerance=1e-7), rel=1e-3)
+    assert others == [pytest.approx(first, rel=1e-5)] * 3
+
+
 def test_a_step_that_passes_over_rows_is_warned_of(bsm1, tmp_path):
     rows = np.array([[minute / 1440, *BENCHMARK_MEANS.values()] for minute in range(121)])
     rows[1:5, 1 + list(BENCHMARK_MEANS).index("S_NH")] += 100

@@ -41,7 +41,7 @@ Fused = Annotated[bool, Option("--fused", help="Run the plant as one FMU, with n
 Jacobi = Annotated[bool, Option("--jacobi", help="Hold all inputs through a step, as other masters do.")]
 Tolerance = Annotated[
     float | None,
-    Option(metavar="NUMBER", help="The solvers' tolerance. Default: 1e-3; 1e-8 gives a reference."),
+    Option(metavar="NUMBER", help="The solvers' tolerance. Default: 3e-4, or 1e-3 fused."),
 ]
 Json = Annotated[bool, Option("--json", help="Print one JSON object instead of text.")]
 RuntimeOption = Annotated[

@@ -48,6 +48,7 @@ def states_basis(spelled: str) -> bool:
     return bool(_parts(spelled)[1])
 
 
+@cache
 def is_of_kind(spelled: str, ours: str) -> bool:
     try:
         return is_unit(spelled) and read_measure(_parts(spelled)[0]).exponents == read_measure(ours).exponents

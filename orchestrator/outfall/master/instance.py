@@ -22,8 +22,11 @@ from outfall.master.calls import (
     size,
 )
 from outfall.master.resources import resources_of
-from outfall.plants.plant_file import TOLERANCE
 
+# Of each solver step's error estimate, which is of a lower order than the step itself. Above this, a coupled
+# settler's outlets jitter, and rounding alone moves a run's results by as much as 0.1 %.
+TOLERANCE = 3e-4
+FUSED_TOLERANCE = 1e-3
 # The Python runtime's solver errs by about its tolerance, and the native one by far less.
 PYTHON_TOLERANCE = 1e-6
 TIME_STAMP = re.compile(r" \[day (\S+)\]$")

@@ -13,10 +13,10 @@ from outfall.durations import describe
 from outfall.fmus.fmu import Runtime
 from outfall.influents.series import Influent, loads
 from outfall.master.calls import Array
+from outfall.master.instance import FUSED_TOLERANCE, TOLERANCE
 from outfall.master.saved_state import SavedState
 from outfall.master.stepper import Scheme
 from outfall.plants.flowsheet import EVALUATION_START
-from outfall.plants.plant_file import TOLERANCE
 from outfall_kit.errors import InputError
 from outfall_kit.measures import SECONDS_PER_DAY
 
@@ -41,7 +41,7 @@ class Protocol:
     from_steady_state: bool
     # The step at which a plant that cannot be fused is run to its steady state.
     settling_step: float
-    tolerance: float = TOLERANCE
+    asked_tolerance: float | None = None
     fused: bool = False
     runtime: Runtime = "native"
     # Whether each FMU extrapolates its own inputs.
@@ -49,6 +49,10 @@ class Protocol:
     remarks: list[str] = field(default_factory=list)
     # The flowsheet has its states already.
     resumes: SavedState | None = None
+
+    @property
+    def tolerance(self) -> float:
+        return self.asked_tolerance or (FUSED_TOLERANCE if self.fused else TOLERANCE)
 
     @property
     def warmup_seconds(self) -> float:

@@ -10,11 +10,11 @@ import numpy as np
 
 from outfall.master.calls import Array, copier
 from outfall.master.defects import DefectMeter, Watched
-from outfall.master.instance import Instance, UnitFailure
+from outfall.master.instance import TOLERANCE, Instance, UnitFailure
 from outfall.master.interpolation import END, START, Parabolas, Predictor, Weights, new_history
 from outfall.master.turns import Turn, Work, quickened, take
 from outfall.plants.flowsheet import unit_of
-from outfall.plants.plant_file import TOLERANCE, Interpolation
+from outfall.plants.plant_file import Interpolation
 from outfall_kit.measures import SECONDS_PER_DAY
 
 # Gauss-Seidel with that interpolation, or Jacobi: every unit holds the values of the step's start.

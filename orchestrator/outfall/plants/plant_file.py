@@ -12,8 +12,6 @@ from outfall_kit.errors import InputError
 
 MOST_UNITS = 500
 Interpolation = Literal["quadratic", "linear", "hold"]
-# Of each solver step's error estimate, which is of a lower order than the step itself.
-TOLERANCE = 1e-3
 
 
 def _duration(text: str) -> str:
@@ -46,7 +44,7 @@ Values = dict[str, Any]
 class RunTable(Table):
     step: Duration = "5min"
     interpolation: Interpolation = "quadratic"
-    tolerance: Annotated[float, AfterValidator(checked_tolerance)] = TOLERANCE
+    tolerance: Annotated[float, AfterValidator(checked_tolerance)] | None = None
     start: Literal["steady", "initial"] = "steady"
     evaluate_last: Duration | None = None
     influent: Annotated[str | dict[str, float | str], PlainValidator(_influent)] | None = None
