@@ -9,7 +9,7 @@ from scipy.optimize import linprog
 from outfall.optimization.conflicts import conflicts_at
 from outfall.optimization.landscape import Landscape
 from outfall.optimization.margins import margins_at
-from outfall.optimization.search import search, survey
+from outfall.optimization.search import polish, search, survey
 from outfall.optimization.task import Box, Limit, Task
 
 
@@ -89,6 +89,19 @@ def test_noise_does_not_stop_the_descent():
     landscape, _, found = solved(noisy, [(0.1, 100)] * 2, [50, 50], [Limit(1, "min", 9, 9)])
     assert 3e-7 < landscape.noise < 3e-6
     assert found.best.figures[0] == pytest.approx(12, rel=2e-4)
+
+
+def test_noise_in_a_slack_limit_hides_no_saving():
+    def simulate(designs):
+        scatters = [np.random.default_rng(list(x.tobytes())).normal(0, 1e-3) for x in designs]
+        return [np.array([1000 + (x[0] - 3) ** 2, 1 + s]) for x, s in zip(designs, scatters, strict=True)]
+
+    landscape, start = Landscape(Box(np.ones(1), np.full(1, 9.0)), simulate), np.array([4.0])
+    landscape.measure_noise(start, np.ones(2))
+    task = Task(np.array([1.0, 0]), [Limit(1, "max", 2, 2)], 1e-6)
+    best, settled = polish(landscape, task, landscape.at(start))
+    assert settled
+    assert best.design[0] == pytest.approx(3, rel=0.01)
 
 
 def test_a_conflict_names_only_the_limits_that_are_part_of_it():

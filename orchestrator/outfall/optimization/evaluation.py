@@ -16,6 +16,8 @@ from outfall.studies.parcels import Failure, attempt
 from outfall_kit.errors import InputError
 
 UNSETTLED = "The run starts from a state that is not steady"
+# At a run's usual tolerance, its results scatter too much for differences, and a search stops short.
+SMOOTH_TOLERANCE = 1e-4
 
 
 def is_exact(load: Load, keys: list[str]) -> bool:
@@ -28,6 +30,14 @@ def asking(problem: Problem, index: int, design: Array) -> Case:
     """A load case at that design, which asks for all that the study reads from it."""
     load = problem.loads[index]
     return replace(problem.case_at(load, design), mean=means_for(load.sheet, problem.keys_of(index)))
+
+
+def _smoothed(case: Case) -> Case:
+    return (
+        case
+        if case.tolerance or case.plant._file.run.tolerance
+        else replace(case, tolerance=SMOOTH_TOLERANCE)
+    )
 
 
 def readings(problem: Problem, index: int, result: CaseResult) -> Array:
@@ -114,7 +124,7 @@ class Evaluator:
                 self._values[key], self._slopes[key] = answer
             self._tick()
         keys, results = list(new), {}
-        cases = (asking(self._problem, key[0], design) for key, design in new.items())
+        cases = (_smoothed(asking(self._problem, key[0], design)) for key, design in new.items())
         for position, result in self._executor.stream(cases):
             results[position] = result
             self._tick()

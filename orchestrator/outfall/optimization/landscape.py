@@ -32,11 +32,19 @@ class Landscape:
         self.trials: dict[bytes, Trial] = {}
         # The relative scatter that the simulation's own solver leaves in the figures.
         self.noise = LEAST_NOISE
+        # That of each figure, in its own unit.
+        self._scatter: Array | None = None
 
     @property
     def precision(self) -> float:
         """The relative change in a figure that is worth a further step."""
         return max(1e-10, 2 * self.noise)
+
+    def cost_precision(self, task: Task, trial: Trial) -> float:
+        """The same for the objective alone, which is often far smoother than what is limited."""
+        if self._scatter is None or trial.figures is None or not (cost := abs(task.cost(trial.figures))):
+            return self.precision
+        return min(self.precision, 2 * float(np.abs(task.weights) @ self._scatter) / cost)
 
     @property
     def is_smooth(self) -> bool:
@@ -98,6 +106,6 @@ class Landscape:
             self.noise = 1e-6
             return
         # A third difference of independent errors has 20 times their variance.
-        scatter = np.sqrt(np.mean(np.diff(figures, 3, axis=0) ** 2, axis=0) / 20)
+        self._scatter = scatter = np.sqrt(np.mean(np.diff(figures, 3, axis=0) ** 2, axis=0) / 20)
         relative = scatter / np.maximum(sizes, np.abs(figures[0]))
         self.noise = float(np.clip(relative.max(), LEAST_NOISE, MOST_NOISE))

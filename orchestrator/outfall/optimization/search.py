@@ -67,7 +67,7 @@ def search(
 
 def polish(landscape: Landscape, task: Task, best: Trial) -> tuple[Trial, bool]:
     """Slopes mislead at a kink, so each variable is also moved alone, and any gain is followed up."""
-    gain = max(10 * landscape.precision, 1e-8) if task.admits(best.figures) else 1e-2
+    gain = max(10 * landscape.cost_precision(task, best), 1e-8) if task.admits(best.figures) else 1e-2
     for _ in range(MOST_POLLS):
         for share in POLL_STEPS[landscape.is_smooth]:
             near = landscape.neighbours(best, share).values()

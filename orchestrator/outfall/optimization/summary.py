@@ -36,7 +36,11 @@ class _Writer:
         goal, results = problem.figures[problem.objective[0]], solution.verdict.results
         cases = {load.name: result.summary for load, result in zip(problem.loads, results, strict=False)}
         first = cases.get(problem.loads[goal.load].name, {})
-        notes = [text for case in cases.values() for text in case["warnings"]]
+        notes = [
+            text if all(text in other["warnings"] for other in cases.values()) else f"In case {name}: {text}"
+            for name, case in cases.items()
+            for text in case["warnings"]
+        ]
         return {
             "format": FORMAT,
             "study": problem.document.label,
