@@ -85,7 +85,8 @@ def test_the_system_package_in_two_other_masters(bsm1, weather, tmp_path):
     # after setting inputs, so what passes straight through a unit shows there a step earlier.
     holding = (rb'(name="extrapolate_inputs">\s*<ssv:Real value=)"1.0"', rb'\1"0"')
     held = edited_package(package, tmp_path / "held.ssp", holding)
-    protocol = replace(plant._protocol(weather["dry"], None, None, None), scheme="jacobi", tolerance=FMUS_OWN)
+    usual = plant._protocol(weather["dry"], None, None, None)
+    protocol = replace(usual, scheme="jacobi", asked_tolerance=FMUS_OWN)
     names, step = ["effluent.S_NH", "effluent.Q", "effluent.TSS"], step_of(package)
     with started(plant._flowsheet, protocol, progress=False) as start:
         for taken in range(1000):
