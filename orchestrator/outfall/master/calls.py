@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from outfall.fmus.fmu import Fmu
 from outfall_kit.errors import SimulationError
@@ -39,8 +39,9 @@ class Relayable(partial[Any]):
     words: tuple[int, ...]
 
 
-def copier(source: Array, places: NDArray[np.intp], into: Array) -> Relayable:
+def copier(source: Array, places: ArrayLike, into: Array) -> Relayable:
     """Of the numbers at `places`, counted through all of `source`."""
+    places = np.ascontiguousarray(places, np.intp)
     call = Relayable(source.take, places, None, into, "clip")
     origin, where, target = (ctypes.addressof(_NO_BYTES.from_buffer(a.data)) for a in (source, places, into))
     call.words = Relayable.COPY, 0, origin, where, places.size, target

@@ -53,7 +53,7 @@ class Predictor:
         self._end, self._columns = history[END], np.array(columns, dtype=np.intp)
         places = np.arange(END)[:, None] * history.shape[1] + self._columns
         past, (self._expected, self._floor) = np.zeros((END, len(columns))), np.zeros((2, len(columns)))
-        self._gather = partial(history.take, places, None, past, "clip")
+        self._gather = copier(history, places, past)
         self._weigh = partial(weights.prediction.dot, past, self._expected)
         self._present = past[START]
 
@@ -94,7 +94,7 @@ class Parabolas:
         self.values, self.derivatives = parabolas[0], parabolas[1:]
         holding = held or [False] * len(columns)
         self.gather, self.gather_at_kink = (
-            copier(history, np.ascontiguousarray(places, np.intp), samples)
+            copier(history, places, samples)
             for kinks in ([False] * len(columns), kinked)
             for places in [np.array(list(map(rows, holding, kinks))).T * history.shape[1] + columns]
         )

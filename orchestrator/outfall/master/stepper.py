@@ -146,7 +146,7 @@ class Stepper:
         if sources == list(neighbours):
             return Turn(unit, set_values=unit.setter(inputs, row[neighbours.start : neighbours.stop]))
         held = np.zeros(len(inputs))
-        gather = copier(row, np.array(sources, dtype=np.intp), held)
+        gather = copier(row, sources, held)
         return Turn(unit, gather, set_values=unit.setter(inputs, held))
 
     def initialise(self, values: Mapping[str, float], tolerance: float = TOLERANCE) -> None:
