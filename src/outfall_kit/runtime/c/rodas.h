@@ -38,7 +38,6 @@ static void linearise(Instance *m, double day, double h) {
 /* Leaves the new states in place. Returns the largest error over its tolerance, and whose it is. */
 static double try_rodas(Instance *m, double day, double h, int *worst) {
     double *v = m->s.v;
-    m->s.factorised_step = 0;
     factorise(m, m->jacobian, &m->all_columns, RODAS_GAMMA[0] * h);
     for (int stage = 0; stage < RODAS_STAGES; stage++) {
         double *k = m->stages[stage];

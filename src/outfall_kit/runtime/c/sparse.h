@@ -9,6 +9,7 @@ static void take_all_columns(Columns *columns) {
 /* Pivots are stored as reciprocals. A zero pivot shows up as a failed step. */
 static void factorise(Instance *m, const double *jacobian, const Columns *columns, double scale) {
     double *restrict lu = m->s.lu, *restrict x = m->column;
+    m->s.factorised_step = 0;
     for (int k = 0; k < columns->count; k++) {
         int c = columns->ranks[k], pivot = lu_rows[lu_diagonals[c]];
         for (int e = lu_starts[c]; e < lu_starts[c + 1]; e++) x[lu_rows[e]] = -scale * jacobian[e];
